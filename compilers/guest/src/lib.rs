@@ -1,0 +1,1 @@
+//! NASBT, shift and @yBASIC as guest programs.

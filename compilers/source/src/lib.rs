@@ -1,0 +1,1 @@
+//! Text decoding, spans and diagnostics for Tritboy's languages.

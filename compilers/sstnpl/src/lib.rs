@@ -1,0 +1,1 @@
+//! The SSTNPL compiler and the SBTCVM assembler.

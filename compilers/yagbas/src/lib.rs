@@ -1,0 +1,1 @@
+//! The Yagbas compiler for the Game Boy.

@@ -1,0 +1,1 @@
+//! Runs Game Boy test ROMs and reports the results.

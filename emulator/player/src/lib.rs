@@ -1,0 +1,1 @@
+//! The window, sound, pads and pacing of Tritboy.

@@ -1,0 +1,1 @@
+//! The balanced-ternary SBTCVM machine.

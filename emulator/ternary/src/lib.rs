@@ -1,0 +1,1 @@
+//! Balanced-ternary words and SBTCVM's file formats.

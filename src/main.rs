@@ -1,0 +1,3 @@
+//! The `tritboy` command.
+
+fn main() {}
