@@ -1,0 +1,77 @@
+//! Sends each subcommand and each kind of file to the module that handles it.
+
+use clap::CommandFactory;
+
+use crate::cli::{BuildArgs, Cli, Command, CompileArgs, FileArgs, RunArgs, Target};
+use crate::error::{Error, Result};
+use crate::files::{self, Kind, Program};
+use crate::{debug, gameboy, guest, output, sbtcvm, yagbas};
+
+pub(crate) fn command(command: Command) -> Result {
+    let load = |file: FileArgs| files::load(&file.file, file.lang);
+    match command {
+        Command::Run { file, args } => run(load(file)?, &args),
+        Command::Build { file, args } => build(load(file)?, &args),
+        Command::Debug { file, args, debug } => debug::debug(load(file)?, &args, &debug),
+        Command::Info { file, compile } => output::print(info(load(file)?, &compile)?),
+        Command::Demo(args) => play_cartridge(yagbas::demo(&args.compile)?, &args),
+        Command::Snailbasic(args) => guest::snailbasic(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tritboy", &mut script);
+            output::print(script)
+        }
+    }
+}
+
+fn run(program: Program, args: &RunArgs) -> Result {
+    match program.kind {
+        Kind::GameBoyRom => play_cartridge(gameboy::Rom::new(program.path, program.bytes), args),
+        Kind::Yagbas => play_cartridge(yagbas::compile(program, &args.compile)?, args),
+        Kind::Trom | Kind::Disk | Kind::Vmconf | Kind::Sstnpl | Kind::Tasm => {
+            sbtcvm::run(program, args)
+        }
+        Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::run(program, args),
+    }
+}
+
+fn play_cartridge(rom: gameboy::Rom, args: &RunArgs) -> Result {
+    if args.debug.strict {
+        debug::run_strict(rom, args)
+    } else {
+        gameboy::run(rom, args)
+    }
+}
+
+fn build(program: Program, args: &BuildArgs) -> Result {
+    let only_for = |target: Target, reason: &str| match args.target {
+        Some(asked) if asked != target => Err(Error::file(&program.path, reason)),
+        _ => Ok(()),
+    };
+    match program.kind {
+        Kind::Yagbas => {
+            only_for(Target::Gameboy, "Yagbas builds only for --target gameboy")?;
+            yagbas::build(program, args)
+        }
+        Kind::Sstnpl | Kind::Tasm => {
+            only_for(Target::Sbtcvm, "this builds only for --target sbtcvm")?;
+            sbtcvm::build(program, args)
+        }
+        Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::build(program, args),
+        Kind::GameBoyRom | Kind::Trom | Kind::Disk | Kind::Vmconf => Err(Error::file(
+            &program.path,
+            "this is not a source file, so there is nothing to build; `tritboy run` plays it",
+        )),
+    }
+}
+
+fn info(program: Program, args: &CompileArgs) -> Result<String> {
+    match program.kind {
+        Kind::GameBoyRom => gameboy::info(gameboy::Rom::new(program.path, program.bytes)),
+        Kind::Yagbas => gameboy::info(yagbas::compile(program, args)?),
+        Kind::Trom | Kind::Disk | Kind::Vmconf | Kind::Sstnpl | Kind::Tasm => {
+            sbtcvm::info(program, args)
+        }
+        Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::info(program, args),
+    }
+}
