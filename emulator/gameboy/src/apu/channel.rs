@@ -1,0 +1,118 @@
+//! What the four channels have in common, and how one catches up.
+
+use super::{length::Length, mixer::Mixer};
+
+/// An APU clock of 2 MiHz, counted so that 0 is the first after the APU was switched on. Its low
+/// bits are the phases of the 1 MiHz and 512 KiHz clocks.
+pub(super) type Phase = u64;
+
+/// No waveform takes more steps than this to show every level that it has.
+const LONGEST_PATTERN: u32 = 33;
+
+/// The part of a channel that makes its waveform.
+///
+/// [`Self::clock`] is the definition. The rest are shortcuts for the stretches in which the channel
+/// only counts.
+pub(super) trait Generator: Copy {
+    /// Runs one clock.
+    fn clock(&mut self, phase: Phase);
+
+    /// The digital output, from 0 to 15.
+    fn level(&self) -> u8;
+
+    /// What is heard: the level times [`TONE_SCALE`](super::mixer::TONE_SCALE), or its average
+    /// where it changes too fast to hear.
+    fn tone(&self) -> i16;
+
+    fn is_on(&self) -> bool;
+
+    fn dac_on(&self) -> bool;
+
+    fn switch_off(&mut self);
+
+    /// Whether the after-effects of the last write have passed, so that the shortcuts hold.
+    fn is_steady(&self) -> bool;
+
+    /// The clocks from `phase` up to and including the next that steps the waveform.
+    fn clocks_to_step(&self, phase: Phase) -> Option<u64>;
+
+    /// Runs `clocks` clocks at once.
+    fn skip(&mut self, phase: Phase, clocks: u64);
+
+    /// Reports the tones of the next `clocks` clocks, each with the number of clocks before it
+    /// starts. Tones that are no change may be left out.
+    fn foresee(&self, phase: Phase, clocks: u64, emit: impl FnMut(u64, i16));
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Channel<G> {
+    pub(super) generator: G,
+    pub(super) length: Length,
+    /// The channel's place in the mixer.
+    pub(super) index: usize,
+    /// The first clock that has not run.
+    pub(super) at: u64,
+}
+
+impl<G: Generator> Channel<G> {
+    /// Runs the clocks before `end`. `powered_at` is the clock whose phase is 0.
+    pub(super) fn run(&mut self, end: u64, powered_at: u64, mixer: &mut Mixer, shortcuts: bool) {
+        while self.at < end && !(shortcuts && self.generator.is_steady()) {
+            self.generator.clock(self.at.wrapping_sub(powered_at));
+            self.at += 1;
+            self.publish(mixer);
+        }
+        if self.at >= end {
+            return;
+        }
+        let (start, phase, clocks) = (self.at, self.at.wrapping_sub(powered_at), end - self.at);
+        if self.generator.is_on() && mixer.is_routed(self.index) {
+            mixer.changed = mixer.changed || self.level_varies(phase, clocks);
+            if mixer.synth.is_some() {
+                let index = self.index;
+                self.generator.foresee(phase, clocks, |after, tone| {
+                    mixer.set_tone(index, start + after, tone)
+                });
+            }
+        }
+        self.generator.skip(phase, clocks);
+        self.at = end;
+        self.publish(mixer);
+    }
+
+    /// Tells the mixer what the channel puts out now.
+    #[inline]
+    pub(super) fn publish(&self, mixer: &mut Mixer) {
+        mixer.set_level(self.index, self.generator.level());
+        if mixer.synth.is_some() {
+            mixer.set_tone(self.index, self.at, self.generator.tone());
+        }
+    }
+
+    #[cold]
+    fn level_varies(&self, mut phase: Phase, mut clocks: u64) -> bool {
+        let mut future = self.generator;
+        for _ in 0..LONGEST_PATTERN {
+            let Some(wait) = future.clocks_to_step(phase).filter(|&wait| wait <= clocks) else {
+                break;
+            };
+            future.skip(phase, wait);
+            if future.level() != self.generator.level() {
+                return true;
+            }
+            (phase, clocks) = (phase.wrapping_add(wait), clocks - wait);
+        }
+        false
+    }
+}
+
+/// Runs a counter that fires in `first` counts and every `period` after, for `counts` counts.
+/// Gives the number of times it fired, and the counts left until it next does.
+#[inline]
+pub(super) fn count_down(first: u64, period: u64, counts: u64) -> (u64, u64) {
+    match counts.checked_sub(first) {
+        None => (0, first - counts),
+        Some(rest) if rest < period => (1, period - rest),
+        Some(rest) => (1 + rest / period, period - rest % period),
+    }
+}

@@ -1,0 +1,64 @@
+//! How the models' APUs differ.
+
+use crate::Model;
+
+/// When the CPU can reach wave RAM while channel 3 plays.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum WaveRamAccess {
+    DuringFetch,
+    Always,
+    Never,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Quirks {
+    /// The length counters are kept, and can be loaded, while the APU is off.
+    pub(super) lengths_ignore_power: bool,
+    pub(super) wave_ram_access: WaveRamAccess,
+    pub(super) trigger_corrupts_wave_ram: bool,
+    /// A register holds $FF for an instant before it takes the value written.
+    pub(super) writes_pass_through_ones: bool,
+    /// The channels are mixed digitally, so there are no DACs to switch off.
+    pub(super) digital_mixer: bool,
+    /// PCM12 and PCM34 exist.
+    pub(super) has_pcm_registers: bool,
+}
+
+const DMG: Quirks = Quirks {
+    lengths_ignore_power: true,
+    wave_ram_access: WaveRamAccess::DuringFetch,
+    trigger_corrupts_wave_ram: true,
+    writes_pass_through_ones: true,
+    digital_mixer: false,
+    has_pcm_registers: false,
+};
+
+const CGB_C: Quirks = Quirks {
+    lengths_ignore_power: false,
+    wave_ram_access: WaveRamAccess::Always,
+    trigger_corrupts_wave_ram: false,
+    has_pcm_registers: true,
+    ..DMG
+};
+
+const CGB_E: Quirks = Quirks {
+    writes_pass_through_ones: false,
+    ..CGB_C
+};
+
+const AGB: Quirks = Quirks {
+    wave_ram_access: WaveRamAccess::Never,
+    digital_mixer: true,
+    ..CGB_E
+};
+
+impl Quirks {
+    pub(super) fn of(model: Model) -> Self {
+        match model {
+            Model::Dmg0 | Model::Dmg | Model::Mgb | Model::Sgb | Model::Sgb2 => DMG,
+            Model::CgbC => CGB_C,
+            Model::Cgb => CGB_E,
+            Model::Agb => AGB,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The frame sequencer: divides a 512 Hz clock, which is a bit of DIV, for the length counters, the
+//! sweep and the envelopes.
+
+use super::{Apu, TICKS_PER_CLOCK, channel::Generator, envelope::Envelope};
+use crate::{
+    clock::{Divider, NEVER},
+    state::Archive,
+};
+
+#[derive(Clone, Copy)]
+pub(super) struct Sequencer {
+    /// The 512 Hz clock, as last seen.
+    input_high: bool,
+    /// The falls of that clock, modulo 8.
+    step: u8,
+    /// The clock on which the input next changes.
+    pub(super) next_edge: u64,
+    /// The clock on which the envelopes' pulses end.
+    pub(super) pulses_end: u64,
+}
+
+fn input_bit(divider: &Divider) -> u32 {
+    12 + u32::from(divider.double_speed)
+}
+
+/// The divider counts at the start of a machine cycle, this many clocks before the CPU's access.
+fn lead(divider: &Divider) -> u64 {
+    if divider.double_speed { 1 } else { 2 }
+}
+
+impl Sequencer {
+    pub(super) const OFF: Self = Self {
+        input_high: false,
+        step: 0,
+        next_edge: NEVER,
+        pulses_end: NEVER,
+    };
+
+    /// The sequencer as the APU is switched on. If its input is high, the first fall only finishes
+    /// the reset (SameSuite's div_write_trigger_10).
+    pub(super) fn start(now: u64, divider: &Divider) -> Self {
+        let input_high = divider.count(now) >> input_bit(divider) & 1 != 0;
+        Self::resume(now, divider, if input_high { 7 } else { 0 })
+    }
+
+    pub(super) fn resume(now: u64, divider: &Divider, step: u8) -> Self {
+        let input_high = divider.count(now) >> input_bit(divider) & 1 != 0;
+        let mut sequencer = Self {
+            input_high,
+            step,
+            ..Self::OFF
+        };
+        sequencer.follow(now, divider);
+        sequencer
+    }
+
+    /// Finds the next edge of a divider that was set, or changed speed, at `now`.
+    pub(super) fn follow(&mut self, now: u64, divider: &Divider) {
+        let clock = now / TICKS_PER_CLOCK;
+        self.next_edge = if self.input_high == (divider.count(now) >> input_bit(divider) & 1 != 0) {
+            let edge = divider.next_fall(now, input_bit(divider) - 1) / TICKS_PER_CLOCK;
+            edge.saturating_sub(lead(divider)).max(clock)
+        } else {
+            clock
+        };
+    }
+
+    /// Whether the length counters' 256 Hz clock is high.
+    pub(super) fn length_clock_high(&self) -> bool {
+        self.step & 1 != 0
+    }
+
+    pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        archive.field("input_high", &mut self.input_high);
+        archive.field("step", &mut self.step);
+        archive.time("next_edge", &mut self.next_edge);
+        archive.time("pulses_end", &mut self.pulses_end);
+        self.step %= 8;
+    }
+}
+
+impl Apu {
+    /// The sequencer's input changes during the clock before `self.clock`.
+    pub(super) fn sequencer_edge(&mut self, divider: &Divider) {
+        self.sequencer.input_high ^= true;
+        let seen_at = (self.clock - 1 + lead(divider)) * TICKS_PER_CLOCK;
+        self.sequencer.follow(seen_at, divider);
+        if self.sequencer.input_high {
+            self.playing_envelopes().for_each(Envelope::begin_pulse);
+        } else {
+            self.sequencer_fall();
+        }
+    }
+
+    /// The divider is cleared, which is a fall if the input was high.
+    pub(super) fn sequencer_reset(&mut self, now: u64, divider: &Divider) {
+        if std::mem::take(&mut self.sequencer.input_high) {
+            self.sequencer_fall();
+        }
+        self.sequencer.follow(
+            now,
+            &Divider {
+                start: now,
+                start_count: 0,
+                ..*divider
+            },
+        );
+    }
+
+    fn sequencer_fall(&mut self) {
+        self.sequencer.step = (self.sequencer.step + 1) % 8;
+        let step = self.sequencer.step;
+        if step % 2 == 1 {
+            for channel in 0..4 {
+                if self.length(channel).count() {
+                    self.switch_off(channel);
+                }
+            }
+        }
+        if step % 4 == 3 && self.sweep.count() {
+            self.change(0, |apu| {
+                apu.sweep.begin_update(&mut apu.squares[0].generator)
+            });
+        }
+        if step == 7 {
+            self.envelopes()
+                .into_iter()
+                .for_each(|(envelope, _)| envelope.count());
+        }
+        if self
+            .envelopes()
+            .iter()
+            .any(|(envelope, _)| envelope.in_pulse())
+        {
+            self.sequencer.pulses_end = self.clock;
+        }
+    }
+
+    pub(super) fn end_envelope_pulses(&mut self) {
+        self.sequencer.pulses_end = NEVER;
+        for (i, channel) in [0, 1, 3].into_iter().enumerate() {
+            if self.envelopes()[i].0.in_pulse() {
+                self.change(channel, |apu| apu.envelopes()[i].0.end_pulse());
+            }
+        }
+    }
+
+    /// Each envelope, and whether its channel is on.
+    fn envelopes(&mut self) -> [(&mut Envelope, bool); 3] {
+        let [first, second] = self
+            .squares
+            .each_mut()
+            .map(|channel| &mut channel.generator);
+        let noise = &mut self.noise.generator;
+        let on = [first.is_on(), second.is_on(), noise.is_on()];
+        [
+            (&mut first.envelope, on[0]),
+            (&mut second.envelope, on[1]),
+            (&mut noise.envelope, on[2]),
+        ]
+    }
+
+    fn playing_envelopes(&mut self) -> impl Iterator<Item = &mut Envelope> {
+        self.envelopes()
+            .into_iter()
+            .filter_map(|(envelope, on)| on.then_some(envelope))
+    }
+}

@@ -1,0 +1,191 @@
+//! Channels 1 and 2: a square wave of eight steps, timed by a counter at 1 MiHz.
+
+use super::{
+    channel::{Generator, Phase, count_down},
+    envelope::Envelope,
+    mixer::TONE_SCALE,
+};
+use crate::state::Archive;
+
+/// For each duty, the positions at which the wave is high.
+const WAVEFORMS: [u8; 4] = [0b1000_0000, 0b1000_0001, 0b1110_0001, 0b0111_1110];
+/// The counter overflows here.
+pub(super) const OVERFLOW: u16 = 0x800;
+/// From this period up, the wave is above 26 kHz, and only its average is heard.
+const ULTRASONIC_PERIOD: u16 = OVERFLOW - 5;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Square {
+    pub(super) envelope: Envelope,
+    /// NRx3 and NRx4: what the counter restarts from.
+    pub(super) period: u16,
+    /// The duty in NRx1, and the copy that takes it up at the next count.
+    pub(super) duty: u8,
+    latched_duty: u8,
+    on: bool,
+    counter: u16,
+    /// The counts that a trigger still holds the counter for.
+    hold: u8,
+    /// The counter overflowed on the last clock, and is still being loaded.
+    reloading: bool,
+    position: u8,
+    /// The waveform as it was latched at the last step.
+    high: bool,
+}
+
+impl Square {
+    /// A channel left running at `period` with its volume run down, `counts` before a step.
+    pub(super) fn resume(&mut self, position: u8, counts: u16) {
+        self.on = true;
+        self.position = position;
+        self.counter = OVERFLOW - counts;
+        self.hold = 0;
+        self.latched_duty = self.duty;
+    }
+
+    fn step(&mut self, steps: u64) {
+        self.position = ((u64::from(self.position) + steps) % 8) as u8;
+        self.high = self.waveform() >> self.position & 1 != 0;
+    }
+
+    fn waveform(&self) -> u8 {
+        WAVEFORMS[usize::from(self.latched_duty & 3)]
+    }
+
+    fn is_about_to_step(&self) -> bool {
+        self.on && self.counter == OVERFLOW - 1
+    }
+
+    /// A write to NRx3 or NRx4.
+    pub(super) fn set_period(&mut self, period: u16) {
+        self.period = period;
+        if self.reloading {
+            self.counter = period;
+        }
+    }
+
+    /// The DAC is switched off.
+    pub(super) fn cut(&mut self) {
+        if self.is_about_to_step() {
+            self.step(1);
+        }
+        self.on = false;
+    }
+
+    /// The position in the waveform is kept: only switching the APU off resets it.
+    pub(super) fn trigger(&mut self) {
+        if self.is_about_to_step() {
+            self.step(1);
+        }
+        // A running channel restarts one count sooner (SameSuite's channel_1_restart).
+        self.hold = if self.on && self.hold == 0 { 2 } else { 3 };
+        self.on = self.dac_on();
+        self.counter = self.period;
+        self.envelope.trigger();
+    }
+
+    pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        self.envelope.transfer(archive);
+        archive.field("period", &mut self.period);
+        archive.field("duty", &mut self.duty);
+        archive.field("latched_duty", &mut self.latched_duty);
+        archive.field("on", &mut self.on);
+        archive.field("counter", &mut self.counter);
+        archive.field("hold", &mut self.hold);
+        archive.field("reloading", &mut self.reloading);
+        archive.field("position", &mut self.position);
+        archive.field("high", &mut self.high);
+        self.period %= OVERFLOW;
+        self.counter %= OVERFLOW;
+        self.position %= 8;
+    }
+}
+
+impl Generator for Square {
+    fn clock(&mut self, phase: Phase) {
+        self.reloading = false;
+        if !self.on || phase & 1 != 0 {
+            return;
+        }
+        if self.hold > 0 {
+            self.hold -= 1;
+        } else if self.counter + 1 < OVERFLOW {
+            self.counter += 1;
+        } else {
+            self.step(1);
+            self.counter = self.period;
+            self.reloading = true;
+        }
+        self.latched_duty = self.duty;
+    }
+
+    fn level(&self) -> u8 {
+        if self.on && self.high {
+            self.envelope.volume
+        } else {
+            0
+        }
+    }
+
+    fn tone(&self) -> i16 {
+        if self.on && self.period >= ULTRASONIC_PERIOD {
+            i16::from(self.envelope.volume) * self.waveform().count_ones() as i16 * (TONE_SCALE / 8)
+        } else {
+            i16::from(self.level()) * TONE_SCALE
+        }
+    }
+
+    fn is_on(&self) -> bool {
+        self.on
+    }
+
+    fn dac_on(&self) -> bool {
+        self.envelope.dac_on()
+    }
+
+    fn switch_off(&mut self) {
+        self.on = false;
+    }
+
+    fn is_steady(&self) -> bool {
+        !self.on || (self.hold == 0 && self.latched_duty == self.duty)
+    }
+
+    fn clocks_to_step(&self, phase: Phase) -> Option<u64> {
+        self.on
+            .then(|| 2 * u64::from(OVERFLOW - self.counter) - 1 + (phase & 1))
+    }
+
+    fn skip(&mut self, phase: Phase, clocks: u64) {
+        self.reloading = false;
+        if let Some(first) = self.clocks_to_step(phase) {
+            let interval = 2 * u64::from(OVERFLOW - self.period);
+            let (steps, left) = count_down(first, interval, clocks);
+            self.counter = OVERFLOW - left.div_ceil(2) as u16;
+            if steps > 0 {
+                self.step(steps);
+                self.reloading = left == interval;
+            }
+        }
+    }
+
+    #[inline]
+    fn foresee(&self, phase: Phase, clocks: u64, mut emit: impl FnMut(u64, i16)) {
+        let Some(mut time) = self.clocks_to_step(phase) else {
+            return;
+        };
+        if self.envelope.volume == 0 || self.period >= ULTRASONIC_PERIOD {
+            return;
+        }
+        let interval = 2 * u64::from(OVERFLOW - self.period);
+        let tones = [0, i16::from(self.envelope.volume) * TONE_SCALE];
+        // The waveform from the next step on, and the steps for which it keeps its first level.
+        let mut ahead = self.waveform().rotate_right(u32::from(self.position) + 1);
+        while time <= clocks {
+            emit(time, tones[usize::from(ahead & 1)]);
+            let run = (ahead ^ (ahead & 1).wrapping_neg()).trailing_zeros();
+            ahead = ahead.rotate_right(run);
+            time += interval * u64::from(run);
+        }
+    }
+}
