@@ -32,6 +32,12 @@ impl Divider {
         u32::from(!self.double_speed)
     }
 
+    /// Ticks in one machine cycle.
+    #[inline]
+    pub(crate) fn cycle(&self) -> u64 {
+        4 << self.shift()
+    }
+
     /// The counter at `now`, not wrapped to 16 bits, so that two readings can be subtracted.
     pub(crate) fn count(&self, now: u64) -> u64 {
         u64::from(self.start_count) + (now.saturating_sub(self.start) >> self.shift())

@@ -1,5 +1,6 @@
 //! The consoles that can be emulated.
 
+use crate::cartridge::Header;
 use std::{fmt, str::FromStr};
 
 /// A console, down to the revision of its CPU where programs can tell the difference.
@@ -36,6 +37,11 @@ impl Model {
         Self::Cgb,
         Self::Agb,
     ];
+
+    /// The console that a game was made for: a CGB if it has colour, else a DMG.
+    pub fn for_header(header: &Header) -> Self {
+        if header.supports_color() { Self::Cgb } else { Self::Dmg }
+    }
 
     /// The name used on the command line and in manifests.
     pub fn name(self) -> &'static str {

@@ -1,0 +1,101 @@
+//! The background fetcher: three reads of VRAM, two dots each, that make one row of a tile.
+//!
+//! Each read works out its address afresh from the registers, so a write between two of them mixes
+//! two tiles (mealybug `m3_scy_change`, `m3_lcdc_tile_sel_change`).
+
+use super::row::tile_pixels;
+use super::scene::{Lcdc, Scene, tile_row_address};
+use crate::model::Model;
+use crate::state::Archive;
+
+/// The step at which the fetcher has a row, and waits for the FIFO to take it.
+pub(super) const READY: u8 = 6;
+
+/// Where in the window a fetch is.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WindowCell {
+    pub(super) column: u8,
+    pub(super) y: u8,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fetcher {
+    /// Dots into the fetch. The reads are made in steps 0, 2 and 4.
+    pub(super) step: u8,
+    tile: u8,
+    attributes: u8,
+    planes: [u8; 2],
+    /// The pixel row, as of the first read.
+    y: u8,
+    in_window: bool,
+    /// The last byte read from $8000-$8FFF's own addressing mode, which objects use too.
+    pub(super) last_unsigned: u8,
+}
+
+impl Fetcher {
+    /// Reads the map, for the window or for the background tile that follows pixel `x`.
+    #[inline(always)]
+    pub(super) fn read_map(&mut self, scene: &Scene, x: u8, window: Option<WindowCell>) {
+        let (map, column, y) = match window {
+            Some(cell) => (Lcdc::WINDOW_MAP, cell.column, cell.y),
+            None => (Lcdc::BACKGROUND_MAP, scene.scx.wrapping_add(x) / 8, scene.background_y()),
+        };
+        let cell = scene.map_row(map, y) + usize::from(column % 32);
+        self.tile = scene.vram_at(cell);
+        self.attributes = scene.cell_attributes(cell);
+        (self.y, self.in_window) = (y, window.is_some());
+    }
+
+    /// The map is not read, but the fetch goes on with the last tile number.
+    pub(super) fn skip_map(&mut self, window: WindowCell) {
+        (self.y, self.in_window) = (window.y, true);
+    }
+
+    #[inline(always)]
+    pub(super) fn read_plane(&mut self, scene: &Scene, plane: usize) {
+        // From revision D on, a CGB keeps the row that it began with.
+        let keeps_row = matches!(scene.model, Model::Cgb | Model::Agb);
+        let in_window = self.in_window && scene.control.contains(Lcdc::WINDOW);
+        let y = if keeps_row || in_window { self.y } else { scene.background_y() };
+        let address = tile_row_address(scene.control, self.tile, self.attributes, y);
+        self.planes[plane] = scene.vram_at(usize::from(address) + plane);
+        if scene.control.contains(Lcdc::UNSIGNED_TILES) {
+            self.last_unsigned = self.planes[plane];
+        }
+    }
+
+    /// The read is not made, and the other plane is still on the bus.
+    pub(super) fn skip_plane(&mut self, plane: usize) {
+        self.planes[plane] = self.planes[1 - plane];
+    }
+
+    /// On a CGB, switching the tile addressing in the middle of a plane's read spoils it (mealybug
+    /// `m3_lcdc_tile_sel_change2`, `cgb-acid-hell`).
+    pub(super) fn addressing_changed(&mut self, scene: &Scene) {
+        let (3 | 5) = self.step else { return };
+        let plane = usize::from(self.step == 5);
+        if scene.control.contains(Lcdc::UNSIGNED_TILES) {
+            if self.tile < 0x80 {
+                self.planes[plane] = self.last_unsigned;
+            }
+        } else if self.tile < 0x80 {
+            self.planes[plane] = self.tile;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn pixels(&self) -> u64 {
+        tile_pixels(self.planes, self.attributes)
+    }
+
+    pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        archive.field("step", &mut self.step);
+        archive.field("tile", &mut self.tile);
+        archive.field("attributes", &mut self.attributes);
+        archive.field("planes", &mut self.planes);
+        archive.field("y", &mut self.y);
+        archive.field("in_window", &mut self.in_window);
+        archive.field("last_unsigned", &mut self.last_unsigned);
+        self.step = self.step.min(READY);
+    }
+}

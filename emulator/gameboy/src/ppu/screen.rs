@@ -1,0 +1,154 @@
+//! The LCD: the frame being painted, and the last one finished.
+
+use super::kernels::Mixing;
+use super::palettes::Palettes;
+use super::row::Row;
+use super::scene::{Lcdc, Scene};
+use super::FRAME_TICKS;
+use crate::clock::NEVER;
+use crate::state::Archive;
+
+pub(crate) const WIDTH: usize = 160;
+pub(crate) const HEIGHT: usize = 144;
+const PIXELS: usize = WIDTH * HEIGHT;
+/// The pipeline's pixel count at the left edge.
+const LEFT_EDGE: u8 = 8;
+
+/// A frame, and room for the last vector to overshoot.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Frame([u32; PIXELS + 32]);
+
+#[derive(Clone)]
+pub(crate) struct Screen {
+    /// Off, everything but the pixels is as usual.
+    pub(crate) enabled: bool,
+    /// A frame has been finished since this was cleared.
+    pub(crate) frame_finished: bool,
+    /// For one dot after a write, a DMG mixes by the old LCDC.
+    pub(super) stale_control: Option<Lcdc>,
+    /// The pixel count up to which the current line is painted.
+    painted: u8,
+    /// The first frame after switching on is never shown (`firstwhite`).
+    warming_up: bool,
+    last_frame: u64,
+    /// With the LCD off, blank frames come at the usual rate.
+    next_blank: u64,
+    painting: Box<Frame>,
+    finished: Box<Frame>,
+}
+
+impl Screen {
+    pub(super) fn new(now: u64) -> Self {
+        let frame = Box::new(Frame([0xFF_FFFF; _]));
+        Self {
+            enabled: true,
+            frame_finished: false,
+            stale_control: None,
+            painted: LEFT_EDGE,
+            warming_up: false,
+            last_frame: now,
+            next_blank: now + FRAME_TICKS,
+            painting: frame.clone(),
+            finished: frame,
+        }
+    }
+
+    pub(crate) fn picture(&self) -> &[u32] {
+        &self.finished.0[..PIXELS]
+    }
+
+    #[inline]
+    pub(super) fn is_painting(&self) -> bool {
+        self.enabled
+    }
+
+    pub(super) fn switch_on(&mut self, warming_up: bool) {
+        (self.warming_up, self.next_blank) = (warming_up, NEVER);
+    }
+
+    pub(super) fn switch_off(&mut self, now: u64) {
+        self.next_blank = now.max(self.last_frame + FRAME_TICKS);
+    }
+
+    pub(super) fn next_blank(&self) -> u64 {
+        self.next_blank
+    }
+
+    pub(super) fn blank_until(&mut self, now: u64, palettes: &Palettes) {
+        if self.next_blank <= now {
+            self.last_frame = now - (now - self.next_blank) % FRAME_TICKS;
+            self.next_blank = self.last_frame + FRAME_TICKS;
+            self.show_blank(palettes);
+        }
+    }
+
+    pub(super) fn show_blank(&mut self, palettes: &Palettes) {
+        self.frame_finished = true;
+        // A Super Game Boy goes on showing the last frame that it was sent.
+        if self.enabled && !palettes.holds_picture() {
+            self.finished.0.fill(palettes.blank());
+        }
+    }
+
+    pub(super) fn finish_frame(&mut self, now: u64, palettes: &Palettes) {
+        self.last_frame = now;
+        self.frame_finished = true;
+        if !std::mem::take(&mut self.warming_up) {
+            if self.enabled {
+                std::mem::swap(&mut self.painting, &mut self.finished);
+            }
+        } else if !palettes.repeats_picture() {
+            // A CGB's screen keeps its picture over a short break.
+            self.show_blank(palettes);
+        }
+    }
+
+    #[inline]
+    pub(super) fn begin_line(&mut self) {
+        self.painted = LEFT_EDGE;
+    }
+
+    fn cursor(&self, line: u8) -> usize {
+        usize::from(line) * WIDTH + usize::from(self.painted - LEFT_EDGE)
+    }
+
+    /// Mixes and colours the current line up to the pixel count `x`.
+    #[inline]
+    pub(super) fn paint(&mut self, x: u8, row: &Row, scene: &Scene, palettes: &Palettes) {
+        if x <= self.painted {
+            return;
+        }
+        if self.enabled {
+            let control = self.stale_control.unwrap_or(scene.control);
+            let (background, objects) = row.layers(self.painted);
+            let mixing = Mixing {
+                background,
+                objects: objects.filter(|_| control.contains(Lcdc::OBJECTS)),
+                background_shown: scene.cgb_mode || control.contains(Lcdc::BACKGROUND),
+                background_can_cover: control.contains(Lcdc::BACKGROUND),
+                many_palettes: scene.cgb_mode,
+            };
+            let cursor = self.cursor(scene.line);
+            let count = usize::from(x - self.painted);
+            scene.kernels.paint(&mixing, palettes.table(), count, &mut self.painting.0[cursor..]);
+        }
+        self.painted = x;
+    }
+
+    pub(super) fn blank_rest_of_line(&mut self, line: u8, palettes: &Palettes) {
+        let cursor = self.cursor(line);
+        self.painting.0[cursor..(usize::from(line) + 1) * WIDTH].fill(palettes.blank());
+    }
+
+    /// `progress` is the line being painted and its pixel count, unless no frame is under way.
+    pub(super) fn transfer(&mut self, archive: &mut Archive, progress: Option<(u8, u8)>) {
+        archive.field("warming_up", &mut self.warming_up);
+        archive.time("last_frame", &mut self.last_frame);
+        archive.time("next_blank", &mut self.next_blank);
+        archive.field("finished", &mut self.finished.0[..PIXELS]);
+        self.painted = progress.map_or(0, |(_, x)| x).max(LEFT_EDGE);
+        let painted = progress.map_or(0, |(line, _)| self.cursor(line)).min(PIXELS);
+        archive.field("painting", &mut self.painting.0[..painted]);
+    }
+}

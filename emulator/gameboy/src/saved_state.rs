@@ -1,0 +1,94 @@
+//! Saving and loading the whole console. `docs/states.md` describes the format.
+
+use crate::gameboy::GameBoy;
+use crate::model::Model;
+use crate::state::Archive;
+
+const MAGIC: &[u8; 12] = b"Tritboy GB\r\n";
+const VERSION: u32 = 1;
+
+/// Why a state was not loaded. The console is left as it was.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StateError {
+    /// The bytes are not a state at all.
+    #[error("this is not a Game Boy state")]
+    NotAState,
+    /// The state is in a format that came after this release.
+    #[error("this state is in format {0}, which needs a newer Tritboy")]
+    TooNew(u32),
+    /// The end of the state is missing.
+    #[error("this state is cut short")]
+    Truncated,
+    /// The state is from another game, or another version of this one.
+    #[error("this state was saved from another ROM")]
+    OtherRom,
+    /// The state is from another console.
+    #[error("this state was saved on the {0} model")]
+    OtherModel(Model),
+    /// A part of the state is missing or impossible.
+    #[error("this state is damaged at `{0}`")]
+    Damaged(&'static str),
+}
+
+impl GameBoy {
+    /// The console's whole state, from which it goes on exactly as it would have.
+    pub fn save_state(&mut self) -> Vec<u8> {
+        self.system.catch_up();
+        let mut records = Vec::new();
+        let archive = &mut Archive::Saving(&mut records);
+        archive.choice("model", &mut self.model(), Model::ALL);
+        archive.field("rom", &mut self.rom_identity());
+        self.transfer(archive);
+        let length = records.len() as u32;
+        [MAGIC.as_slice(), &VERSION.to_le_bytes(), &length.to_le_bytes(), &records].concat()
+    }
+
+    /// Goes back, or on, to a saved state.
+    pub fn load_state(&mut self, state: &[u8]) -> Result<(), StateError> {
+        let records = records_of(state)?;
+        let (mut model, mut rom) = (self.model(), self.rom_identity());
+        let mut fault = None;
+        let archive = &mut Archive::Loading { records, fault: &mut fault };
+        archive.choice("model", &mut model, Model::ALL);
+        archive.field("rom", &mut rom);
+        if rom != self.rom_identity() {
+            return Err(StateError::OtherRom);
+        }
+        if model != self.model() {
+            return Err(StateError::OtherModel(model));
+        }
+        let mut loaded = self.clone();
+        loaded.transfer(archive);
+        if let Some(field) = fault {
+            return Err(StateError::Damaged(field));
+        }
+        *self = loaded;
+        Ok(())
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) {
+        archive.group("cpu", |archive| self.cpu.transfer(archive));
+        self.system.transfer(archive, self.boot_rom.as_ref());
+    }
+
+    /// The title, and the sum of the ROM's bytes as it was loaded.
+    fn rom_identity(&self) -> [u8; 18] {
+        let header = self.cartridge().header();
+        let mut identity = [0; 18];
+        identity[..16].copy_from_slice(&header.title_bytes);
+        identity[16..].copy_from_slice(&header.global_checksum.actual.to_le_bytes());
+        identity
+    }
+}
+
+fn records_of(state: &[u8]) -> Result<&[u8], StateError> {
+    let cut_in_magic = !state.is_empty() && MAGIC.starts_with(state);
+    let rest = state.strip_prefix(MAGIC).ok_or(if cut_in_magic { StateError::Truncated } else { StateError::NotAState })?;
+    let (version, rest) = rest.split_first_chunk().ok_or(StateError::Truncated)?;
+    let (length, rest) = rest.split_first_chunk().ok_or(StateError::Truncated)?;
+    match u32::from_le_bytes(*version) {
+        ..=VERSION => rest.get(..u32::from_le_bytes(*length) as usize).ok_or(StateError::Truncated),
+        version => Err(StateError::TooNew(version)),
+    }
+}

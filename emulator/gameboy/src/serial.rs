@@ -1,0 +1,153 @@
+//! The link port: SB and SC.
+
+use crate::clock::{Divider, NEVER};
+use crate::interrupts::Interrupt;
+use crate::state::Archive;
+use std::collections::VecDeque;
+
+bitflags::bitflags! {
+    /// SC, $FF02.
+    #[derive(Clone, Copy, Debug, Default)]
+    struct Control: u8 {
+        const INTERNAL_CLOCK = 1;
+        /// CGB mode only.
+        const FAST = 2;
+        const BUSY = 0x80;
+    }
+}
+
+/// Output that nobody collects is dropped past this many bytes.
+const OUTPUT_LIMIT: usize = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Serial {
+    /// SB, $FF01.
+    data: u8,
+    control: Control,
+    bits_left: u8,
+    /// The tick at which our own clock shifts the next bit.
+    next_bit: u64,
+    /// What the other end is shifting in, top bit first. An empty socket gives ones.
+    incoming: u8,
+    /// The latest bits clocked out, and how many there were.
+    sent: (u8, u8),
+    pub(crate) input: VecDeque<u8>,
+    pub(crate) output: Vec<u8>,
+}
+
+impl Serial {
+    pub(crate) fn new() -> Self {
+        Self {
+            data: 0,
+            control: Control::empty(),
+            bits_left: 0,
+            next_bit: NEVER,
+            incoming: 0xFF,
+            sent: (0, 0),
+            input: VecDeque::new(),
+            output: Vec::new(),
+        }
+    }
+
+    /// The divider bit whose falls toggle the serial clock.
+    fn clock_bit(&self) -> u32 {
+        if self.control.contains(Control::FAST) { 2 } else { 7 }
+    }
+
+    fn bit_ticks(&self, divider: &Divider) -> u64 {
+        divider.cycle() << self.clock_bit()
+    }
+
+    /// The tick at which the next interrupt is requested.
+    pub(crate) fn deadline(&self, divider: &Divider) -> u64 {
+        self.next_bit + u64::from(self.bits_left.saturating_sub(1)) * self.bit_ticks(divider)
+    }
+
+    pub(crate) fn catch_up(&mut self, now: u64, divider: &Divider, requested: &mut Interrupt) {
+        while self.next_bit <= now {
+            self.next_bit += self.bit_ticks(divider);
+            self.sent = ((self.sent.0 << 1) | (self.data >> 7), self.sent.1.saturating_add(1));
+            self.shift(self.incoming >> 7, requested);
+            self.incoming = (self.incoming << 1) | 1;
+        }
+    }
+
+    fn shift(&mut self, bit: u8, requested: &mut Interrupt) {
+        self.data = (self.data << 1) | bit;
+        self.bits_left = self.bits_left.saturating_sub(1);
+        if self.bits_left == 0 {
+            self.control.remove(Control::BUSY);
+            self.next_bit = NEVER;
+            requested.insert(Interrupt::SERIAL);
+        }
+    }
+
+    /// The divider is about to be cleared, which moves the clock's edges.
+    pub(crate) fn divider_reset(&mut self, now: u64, divider: &Divider) {
+        if self.next_bit != NEVER {
+            let half = self.bit_ticks(divider) / 2;
+            let edges_left = (self.next_bit - now).div_ceil(half);
+            let falls_now = divider.count(now) >> self.clock_bit() & 1;
+            self.next_bit = now + edges_left.saturating_sub(falls_now) * half;
+        }
+    }
+
+    /// The tick of the next bit that this end clocks over a cable.
+    pub(crate) fn next_bit(&self) -> u64 {
+        self.next_bit
+    }
+
+    fn awaits_clock(&self) -> bool {
+        self.control.contains(Control::BUSY) && !self.control.contains(Control::INTERNAL_CLOCK)
+    }
+
+    /// Over a cable, the next bits that this end clocks in are what the other end holds now.
+    pub(crate) fn listen_to(&mut self, other: &Self) {
+        self.incoming = if other.awaits_clock() { other.data } else { 0xFF };
+        self.sent = (0, 0);
+    }
+
+    /// Hands the other end of a cable the bits that were clocked out since [`Self::listen_to`].
+    pub(crate) fn clock_into(&mut self, other: &mut Self, other_requested: &mut Interrupt) {
+        let (bits, count) = self.sent;
+        for bit in (0..count.min(8)).rev() {
+            if other.awaits_clock() {
+                other.shift((bits >> bit) & 1, other_requested);
+            }
+        }
+    }
+
+    pub(crate) fn read(&self, address: u16, cgb_mode: bool) -> u8 {
+        match address {
+            0xFF01 => self.data,
+            _ => self.control.bits() | if cgb_mode { 0x7C } else { 0x7E },
+        }
+    }
+
+    /// Returns whether the write sent a byte.
+    pub(crate) fn write(&mut self, now: u64, divider: &Divider, address: u16, value: u8, cgb_mode: bool) -> bool {
+        if address == 0xFF01 {
+            self.data = value;
+            return false;
+        }
+        self.control = Control::from_bits_truncate(if cgb_mode { value } else { value & !2 });
+        (self.bits_left, self.next_bit) = (8, NEVER);
+        if !self.control.contains(Control::BUSY | Control::INTERNAL_CLOCK) {
+            return false;
+        }
+        self.next_bit = divider.next_fall(now, self.clock_bit()) + self.bit_ticks(divider) / 2;
+        self.incoming = self.input.pop_front().unwrap_or(0xFF);
+        if self.output.len() < OUTPUT_LIMIT {
+            self.output.push(self.data);
+        }
+        true
+    }
+
+    pub(crate) fn transfer(&mut self, archive: &mut Archive) {
+        archive.field("sb", &mut self.data);
+        archive.flags("sc", &mut self.control);
+        archive.field("bits_left", &mut self.bits_left);
+        archive.time("next_bit", &mut self.next_bit);
+        archive.field("incoming", &mut self.incoming);
+    }
+}

@@ -1,0 +1,162 @@
+//! Everything around the CPU: the memories, the chips, and the clock that they share.
+//!
+//! The CPU owns the time. Each chip remembers how far it has run, and catches up only when the CPU
+//! touches it or when its deadline comes. A deadline may be early, never late.
+
+mod access;
+mod buses;
+mod hdma;
+mod io;
+mod memory;
+mod oam_dma;
+mod scheduler;
+mod sleep;
+mod transfer;
+mod waiting_loops;
+
+pub use buses::{Access, AccessKind};
+pub use scheduler::Events;
+pub(crate) use sleep::Sleep;
+
+use crate::apu::Apu;
+use crate::cartridge::Cartridge;
+use crate::clock::Divider;
+use crate::interrupts::Interrupts;
+use crate::joypad::Joypad;
+use crate::model::Model;
+use crate::noise::Noise;
+use crate::ppu::Ppu;
+use crate::serial::Serial;
+use crate::super_screen::SuperScreen;
+use crate::timer::Timer;
+use hdma::Hdma;
+use io::ColorRegisters;
+use memory::Memory;
+use oam_dma::OamDma;
+use std::sync::Arc;
+use waiting_loops::LoopHints;
+
+/// The tick at which a machine starts. It leaves room for the line that the PPU is in by then.
+pub(crate) const POWER_ON: u64 = 1024;
+
+#[derive(Clone)]
+pub(crate) struct System {
+    /// The tick of the next machine cycle's access.
+    pub(crate) now: u64,
+    /// The CPU runs without looking up until this tick. Zero makes it look up at once.
+    deadline: u64,
+    pub(crate) memory: Memory,
+    pub(crate) divider: Divider,
+    pub(crate) interrupts: Interrupts,
+    events: Events,
+    pub(crate) sleep: Sleep,
+    /// An instruction's effect that the scheduler has yet to carry out.
+    signal: Option<crate::cpu::Signal>,
+    /// An opcode that the CPU fetched before it was held up, and has yet to execute.
+    prefetched: Option<u8>,
+    hints: LoopHints,
+
+    pub(crate) model: Model,
+    /// A CGB with all its own features, rather than one that imitates a DMG.
+    pub(crate) cgb_mode: bool,
+    shortcuts: bool,
+    /// The boot ROM, until it unmaps itself.
+    boot_rom: Option<Arc<[u8]>>,
+    pub(crate) color_registers: ColorRegisters,
+    oam_dma: OamDma,
+    hdma: Hdma,
+    pub(crate) timer: Timer,
+    pub(crate) serial: Serial,
+    pub(crate) joypad: Joypad,
+    pub(crate) cartridge: Cartridge,
+    pub(crate) super_screen: Option<Box<SuperScreen>>,
+    pub(crate) apu: Apu,
+    pub(crate) ppu: Ppu,
+}
+
+impl System {
+    /// The machine at power-on, before any boot ROM has run.
+    pub(crate) fn new(cartridge: Cartridge, model: Model, seed: u64, boot_rom: Option<Arc<[u8]>>, shortcuts: bool) -> Self {
+        let mut noise = Noise::new(seed);
+        let mut ppu = Ppu::new(model, shortcuts, POWER_ON);
+        noise.fill(ppu.oam_mut());
+        let mut system = Self {
+            now: POWER_ON,
+            deadline: 0,
+            memory: Memory::new(&mut noise),
+            divider: Divider { start: POWER_ON, start_count: 0, double_speed: false },
+            interrupts: Interrupts::default(),
+            events: Events::empty(),
+            sleep: Sleep::Awake,
+            signal: None,
+            prefetched: None,
+            hints: LoopHints::new(),
+            model,
+            cgb_mode: model.is_color(),
+            shortcuts,
+            boot_rom,
+            color_registers: ColorRegisters::default(),
+            oam_dma: OamDma::new(model),
+            hdma: Hdma::default(),
+            timer: Timer::new(),
+            serial: Serial::new(),
+            joypad: Joypad::default(),
+            super_screen: model.is_super().then(|| Box::new(SuperScreen::new(cartridge.header()))),
+            cartridge,
+            apu: Apu::new(model),
+            ppu,
+        };
+        system.apu.set_shortcuts(shortcuts);
+        system.remap();
+        system
+    }
+
+    pub(crate) fn is_booting(&self) -> bool {
+        self.boot_rom.is_some()
+    }
+
+    /// Makes the CPU stop for the scheduler when its instruction is over.
+    #[inline]
+    fn look_up(&mut self) {
+        self.deadline = 0;
+    }
+
+    fn catch_up_timer(&mut self, now: u64) {
+        self.timer.catch_up(now, &self.divider, &mut self.interrupts.requested);
+    }
+
+    fn catch_up_serial(&mut self, now: u64) {
+        self.serial.catch_up(now, &self.divider, &mut self.interrupts.requested);
+    }
+
+    #[inline]
+    fn catch_up_ppu(&mut self, now: u64) {
+        self.catch_up_oam_dma(now);
+        self.ppu.advance(now);
+        self.interrupts.requested |= std::mem::take(&mut self.ppu.requested);
+    }
+
+    /// Brings IF up to date.
+    pub(crate) fn catch_up_interrupts(&mut self, now: u64) {
+        self.catch_up_timer(now);
+        self.catch_up_serial(now);
+        self.catch_up_ppu(now);
+    }
+
+    /// Brings every chip to the present, for the world outside to look at.
+    pub(crate) fn catch_up(&mut self) {
+        self.catch_up_interrupts(self.now);
+        self.apu.catch_up(self.now, &self.divider);
+        self.cartridge.sync(self.now);
+    }
+
+    /// Clears the divider, as a write to DIV does, and STOP.
+    fn reset_divider(&mut self, now: u64) {
+        self.catch_up_timer(now);
+        self.catch_up_serial(now);
+        self.timer.divider_reset(now, &self.divider);
+        self.serial.divider_reset(now, &self.divider);
+        self.apu.divider_reset(now, &self.divider);
+        (self.divider.start, self.divider.start_count) = (now, 0);
+    }
+}
