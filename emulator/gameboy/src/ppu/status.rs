@@ -282,8 +282,10 @@ impl Ppu {
             _ if dot < OAM_PULSE_END => dot + 1,
             VBLANK_LINE.. => LAST_DOT + 1,
             _ if dot < mode_3 => mode_3,
-            _ if self.hblank_lasted(timing.mode_0_lag) => LAST_DOT + 1,
-            _ => (self.earliest_hblank(dot) + timing.mode_0_lag).min(LAST_DOT + 1),
+            _ => match self.earliest_hblank(dot) + timing.mode_0_lag {
+                mode_0 if mode_0 > dot => mode_0.min(LAST_DOT + 1),
+                _ => LAST_DOT + 1,
+            },
         };
         self.time_of(until)
     }
