@@ -27,7 +27,12 @@ pub struct Config {
 impl Config {
     /// A console of this model, with seed 0, no boot ROM and all shortcuts.
     pub fn new(model: Model) -> Self {
-        Self { model, seed: 0, boot_rom: None, shortcuts: true }
+        Self {
+            model,
+            seed: 0,
+            boot_rom: None,
+            shortcuts: true,
+        }
     }
 }
 
@@ -75,15 +80,47 @@ pub struct GameBoy {
 impl GameBoy {
     /// Switches a console on.
     pub fn new(cartridge: Cartridge, config: &Config) -> Result<Self, BootRomError> {
-        let Config { model, seed, shortcuts, .. } = *config;
+        let Config {
+            model,
+            seed,
+            shortcuts,
+            ..
+        } = *config;
         let expected = if model.is_color() { 0x900 } else { 0x100 };
-        if let Some(actual) = config.boot_rom.as_ref().map(Vec::len).filter(|&size| size != expected) {
-            return Err(BootRomError { model, expected, actual });
+        if let Some(actual) = config
+            .boot_rom
+            .as_ref()
+            .map(Vec::len)
+            .filter(|&size| size != expected)
+        {
+            return Err(BootRomError {
+                model,
+                expected,
+                actual,
+            });
         }
         let boot_rom = config.boot_rom.as_deref().map(Arc::from);
-        let (cpu, system) = power_on(System::new(cartridge, model, seed, boot_rom.clone(), shortcuts));
-        let outputs = Outputs { colors: Colors::default(), video: true, sample_rate: None };
-        let mut gameboy = Self { cpu, system, boot_rom, link_overshoot: 0, seed, shortcuts, outputs };
+        let (cpu, system) = power_on(System::new(
+            cartridge,
+            model,
+            seed,
+            boot_rom.clone(),
+            shortcuts,
+        ));
+        let outputs = Outputs {
+            colors: Colors::default(),
+            video: true,
+            sample_rate: None,
+        };
+        let mut gameboy = Self {
+            cpu,
+            system,
+            boot_rom,
+            link_overshoot: 0,
+            seed,
+            shortcuts,
+            outputs,
+        };
         gameboy.connect_outputs();
         Ok(gameboy)
     }
@@ -92,7 +129,13 @@ impl GameBoy {
     pub fn reset(&mut self) {
         let mut cartridge = self.system.cartridge.clone();
         cartridge.power_cycle();
-        (self.cpu, self.system) = power_on(System::new(cartridge, self.model(), self.seed, self.boot_rom.clone(), self.shortcuts));
+        (self.cpu, self.system) = power_on(System::new(
+            cartridge,
+            self.model(),
+            self.seed,
+            self.boot_rom.clone(),
+            self.shortcuts,
+        ));
         self.connect_outputs();
     }
 
@@ -142,7 +185,9 @@ impl GameBoy {
     /// As [`Self::set_buttons`], for one of a Super Game Boy's pads, 0 to 3.
     pub fn set_player_buttons(&mut self, player: usize, buttons: Buttons) {
         let system = &mut *self.system;
-        system.joypad.set_buttons(player, buttons, &mut system.interrupts.requested);
+        system
+            .joypad
+            .set_buttons(player, buttons, &mut system.interrupts.requested);
     }
 
     /// The last finished frame, 160 by 144.
@@ -151,13 +196,21 @@ impl GameBoy {
             Some(screen) => &screen.picture,
             None => self.system.ppu.screen.picture(),
         };
-        Picture { width: WIDTH, height: HEIGHT, pixels }
+        Picture {
+            width: WIDTH,
+            height: HEIGHT,
+            pixels,
+        }
     }
 
     /// On a Super Game Boy, the last finished frame inside its border, 256 by 224.
     pub fn bordered_picture(&self) -> Option<Picture<'_>> {
         let pixels = &self.system.super_screen.as_ref()?.bordered;
-        Some(Picture { width: BORDER_WIDTH, height: BORDER_HEIGHT, pixels })
+        Some(Picture {
+            width: BORDER_WIDTH,
+            height: BORDER_HEIGHT,
+            pixels,
+        })
     }
 
     /// Chooses how pixels are coloured from now on.
@@ -213,7 +266,11 @@ impl GameBoy {
 
 fn power_on(system: System) -> (Cpu, Box<System>) {
     let mut system = Box::new(system);
-    let cpu = if system.is_booting() { Cpu::new(Registers::default()) } else { crate::boot::hand_over(&mut system) };
+    let cpu = if system.is_booting() {
+        Cpu::new(Registers::default())
+    } else {
+        crate::boot::hand_over(&mut system)
+    };
     (cpu, system)
 }
 

@@ -22,7 +22,11 @@ impl Interrupt {
 
     /// Where a single interrupt's handler is. A dispatch that was cancelled goes to $0000.
     pub(crate) fn vector(self) -> u16 {
-        if self.is_empty() { 0 } else { 0x40 + 8 * self.bits().trailing_zeros() as u16 }
+        if self.is_empty() {
+            0
+        } else {
+            0x40 + 8 * self.bits().trailing_zeros() as u16
+        }
     }
 }
 

@@ -69,7 +69,12 @@ impl Joypad {
         });
     }
 
-    pub(crate) fn set_buttons(&mut self, player: usize, buttons: Buttons, requested: &mut Interrupt) {
+    pub(crate) fn set_buttons(
+        &mut self,
+        player: usize,
+        buttons: Buttons,
+        requested: &mut Interrupt,
+    ) {
         if player < self.held.len() {
             self.change(requested, |joypad| joypad.held[player] = buttons.bits());
         }

@@ -40,7 +40,11 @@ impl Model {
 
     /// The console that a game was made for: a CGB if it has colour, else a DMG.
     pub fn for_header(header: &Header) -> Self {
-        if header.supports_color() { Self::Cgb } else { Self::Dmg }
+        if header.supports_color() {
+            Self::Cgb
+        } else {
+            Self::Dmg
+        }
     }
 
     /// The name used on the command line and in manifests.

@@ -41,7 +41,13 @@ impl GameBoy {
         archive.field("rom", &mut self.rom_identity());
         self.transfer(archive);
         let length = records.len() as u32;
-        [MAGIC.as_slice(), &VERSION.to_le_bytes(), &length.to_le_bytes(), &records].concat()
+        [
+            MAGIC.as_slice(),
+            &VERSION.to_le_bytes(),
+            &length.to_le_bytes(),
+            &records,
+        ]
+        .concat()
     }
 
     /// Goes back, or on, to a saved state.
@@ -49,7 +55,10 @@ impl GameBoy {
         let records = records_of(state)?;
         let (mut model, mut rom) = (self.model(), self.rom_identity());
         let mut fault = None;
-        let archive = &mut Archive::Loading { records, fault: &mut fault };
+        let archive = &mut Archive::Loading {
+            records,
+            fault: &mut fault,
+        };
         archive.choice("model", &mut model, Model::ALL);
         archive.field("rom", &mut rom);
         if rom != self.rom_identity() {
@@ -84,11 +93,17 @@ impl GameBoy {
 
 fn records_of(state: &[u8]) -> Result<&[u8], StateError> {
     let cut_in_magic = !state.is_empty() && MAGIC.starts_with(state);
-    let rest = state.strip_prefix(MAGIC).ok_or(if cut_in_magic { StateError::Truncated } else { StateError::NotAState })?;
+    let rest = state.strip_prefix(MAGIC).ok_or(if cut_in_magic {
+        StateError::Truncated
+    } else {
+        StateError::NotAState
+    })?;
     let (version, rest) = rest.split_first_chunk().ok_or(StateError::Truncated)?;
     let (length, rest) = rest.split_first_chunk().ok_or(StateError::Truncated)?;
     match u32::from_le_bytes(*version) {
-        ..=VERSION => rest.get(..u32::from_le_bytes(*length) as usize).ok_or(StateError::Truncated),
+        ..=VERSION => rest
+            .get(..u32::from_le_bytes(*length) as usize)
+            .ok_or(StateError::Truncated),
         version => Err(StateError::TooNew(version)),
     }
 }

@@ -51,7 +51,11 @@ impl Serial {
 
     /// The divider bit whose falls toggle the serial clock.
     fn clock_bit(&self) -> u32 {
-        if self.control.contains(Control::FAST) { 2 } else { 7 }
+        if self.control.contains(Control::FAST) {
+            2
+        } else {
+            7
+        }
     }
 
     fn bit_ticks(&self, divider: &Divider) -> u64 {
@@ -66,7 +70,10 @@ impl Serial {
     pub(crate) fn catch_up(&mut self, now: u64, divider: &Divider, requested: &mut Interrupt) {
         while self.next_bit <= now {
             self.next_bit += self.bit_ticks(divider);
-            self.sent = ((self.sent.0 << 1) | (self.data >> 7), self.sent.1.saturating_add(1));
+            self.sent = (
+                (self.sent.0 << 1) | (self.data >> 7),
+                self.sent.1.saturating_add(1),
+            );
             self.shift(self.incoming >> 7, requested);
             self.incoming = (self.incoming << 1) | 1;
         }
@@ -103,7 +110,11 @@ impl Serial {
 
     /// Over a cable, the next bits that this end clocks in are what the other end holds now.
     pub(crate) fn listen_to(&mut self, other: &Self) {
-        self.incoming = if other.awaits_clock() { other.data } else { 0xFF };
+        self.incoming = if other.awaits_clock() {
+            other.data
+        } else {
+            0xFF
+        };
         self.sent = (0, 0);
     }
 
@@ -125,14 +136,24 @@ impl Serial {
     }
 
     /// Returns whether the write sent a byte.
-    pub(crate) fn write(&mut self, now: u64, divider: &Divider, address: u16, value: u8, cgb_mode: bool) -> bool {
+    pub(crate) fn write(
+        &mut self,
+        now: u64,
+        divider: &Divider,
+        address: u16,
+        value: u8,
+        cgb_mode: bool,
+    ) -> bool {
         if address == 0xFF01 {
             self.data = value;
             return false;
         }
         self.control = Control::from_bits_truncate(if cgb_mode { value } else { value & !2 });
         (self.bits_left, self.next_bit) = (8, NEVER);
-        if !self.control.contains(Control::BUSY | Control::INTERNAL_CLOCK) {
+        if !self
+            .control
+            .contains(Control::BUSY | Control::INTERNAL_CLOCK)
+        {
             return false;
         }
         self.next_bit = divider.next_fall(now, self.clock_bit()) + self.bit_ticks(divider) / 2;

@@ -58,7 +58,11 @@ impl Archive<'_> {
     }
 
     /// A field that holds a `bitflags` register.
-    pub(crate) fn flags<T: bitflags::Flags<Bits = u8>>(&mut self, name: &'static str, value: &mut T) {
+    pub(crate) fn flags<T: bitflags::Flags<Bits = u8>>(
+        &mut self,
+        name: &'static str,
+        value: &mut T,
+    ) {
         let mut bits = value.bits();
         self.field(name, &mut bits);
         *value = T::from_bits_retain(bits);

@@ -19,7 +19,12 @@ pub(crate) struct SuperScreen {
 
 impl SuperScreen {
     pub(crate) fn new(header: &Header) -> Self {
-        Self { sgb: Sgb::new(header), watched: true, picture: [0; _], bordered: [0; _] }
+        Self {
+            sgb: Sgb::new(header),
+            watched: true,
+            picture: [0; _],
+            bordered: [0; _],
+        }
     }
 
     /// Data reaches the SNES as pixels, so they may be needed even if nobody looks.
@@ -35,7 +40,10 @@ impl SuperScreen {
 
     pub(crate) fn finish_frame(&mut self, shades: &[u32]) {
         if self.needs_pixels() {
-            self.sgb.finish_frame(&std::array::from_fn(|pixel| shades[pixel] as u8 & 3), &mut self.picture);
+            self.sgb.finish_frame(
+                &std::array::from_fn(|pixel| shades[pixel] as u8 & 3),
+                &mut self.picture,
+            );
             self.sgb.bordered(&self.picture, &mut self.bordered);
         }
     }

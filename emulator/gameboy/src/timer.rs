@@ -24,7 +24,14 @@ pub(crate) struct Timer {
 
 impl Timer {
     pub(crate) fn new() -> Self {
-        Self { tima: 0, tma: 0, tac: 0, time: 0, reload_due: NEVER, reloaded: NEVER }
+        Self {
+            tima: 0,
+            tma: 0,
+            tac: 0,
+            time: 0,
+            reload_due: NEVER,
+            reloaded: NEVER,
+        }
     }
 
     pub(crate) fn time(&self) -> u64 {
@@ -51,7 +58,8 @@ impl Timer {
 
     /// The tick at which the next interrupt is requested.
     pub(crate) fn deadline(&self, divider: &Divider) -> u64 {
-        self.reload_due.min(self.next_overflow(divider) + divider.cycle())
+        self.reload_due
+            .min(self.next_overflow(divider) + divider.cycle())
     }
 
     pub(crate) fn catch_up(&mut self, now: u64, divider: &Divider, requested: &mut Interrupt) {
@@ -71,7 +79,9 @@ impl Timer {
         }
         if self.tac & ENABLE != 0 && now > self.time {
             let falls = |time| divider.count(time) >> (self.rate_bit() + 1);
-            self.tima = self.tima.wrapping_add((falls(now) - falls(self.time)) as u8);
+            self.tima = self
+                .tima
+                .wrapping_add((falls(now) - falls(self.time)) as u8);
         }
         self.time = self.time.max(now);
     }

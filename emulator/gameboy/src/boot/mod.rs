@@ -16,17 +16,67 @@ struct HandOver {
 
 fn hand_over_of(model: Model, cgb_game: bool) -> HandOver {
     let (registers, divider, line, dot) = match (model, cgb_game) {
-        (Model::Dmg0, _) => ([0x01, 0x00, 0xFF, 0x13, 0x00, 0xC1, 0x84, 0x03], 0x1830, 145, 100),
-        (Model::Dmg, _) => ([0x01, 0xB0, 0x00, 0x13, 0x00, 0xD8, 0x01, 0x4D], 0xABCC, 153, 400),
-        (Model::Mgb, _) => ([0xFF, 0xB0, 0x00, 0x13, 0x00, 0xD8, 0x01, 0x4D], 0xABCC, 153, 400),
-        (Model::Sgb, _) => ([0x01, 0x00, 0x00, 0x14, 0x00, 0x00, 0xC0, 0x60], 0xD860, 153, 400),
-        (Model::Sgb2, _) => ([0xFF, 0x00, 0x00, 0x14, 0x00, 0x00, 0xC0, 0x60], 0xD860, 153, 400),
-        (Model::Agb, true) => ([0x11, 0x00, 0x01, 0x00, 0xFF, 0x56, 0x00, 0x0D], 0x1EA4, 144, 172),
-        (Model::Agb, false) => ([0x11, 0x00, 0x01, 0x00, 0x00, 0x08, 0x00, 0x7C], 0x267C, 148, 360),
-        (_, true) => ([0x11, 0x80, 0x00, 0x00, 0xFF, 0x56, 0x00, 0x0D], 0x1EA0, 144, 168),
-        (_, false) => ([0x11, 0x80, 0x00, 0x00, 0x00, 0x08, 0x00, 0x7C], 0x2678, 148, 356),
+        (Model::Dmg0, _) => (
+            [0x01, 0x00, 0xFF, 0x13, 0x00, 0xC1, 0x84, 0x03],
+            0x1830,
+            145,
+            100,
+        ),
+        (Model::Dmg, _) => (
+            [0x01, 0xB0, 0x00, 0x13, 0x00, 0xD8, 0x01, 0x4D],
+            0xABCC,
+            153,
+            400,
+        ),
+        (Model::Mgb, _) => (
+            [0xFF, 0xB0, 0x00, 0x13, 0x00, 0xD8, 0x01, 0x4D],
+            0xABCC,
+            153,
+            400,
+        ),
+        (Model::Sgb, _) => (
+            [0x01, 0x00, 0x00, 0x14, 0x00, 0x00, 0xC0, 0x60],
+            0xD860,
+            153,
+            400,
+        ),
+        (Model::Sgb2, _) => (
+            [0xFF, 0x00, 0x00, 0x14, 0x00, 0x00, 0xC0, 0x60],
+            0xD860,
+            153,
+            400,
+        ),
+        (Model::Agb, true) => (
+            [0x11, 0x00, 0x01, 0x00, 0xFF, 0x56, 0x00, 0x0D],
+            0x1EA4,
+            144,
+            172,
+        ),
+        (Model::Agb, false) => (
+            [0x11, 0x00, 0x01, 0x00, 0x00, 0x08, 0x00, 0x7C],
+            0x267C,
+            148,
+            360,
+        ),
+        (_, true) => (
+            [0x11, 0x80, 0x00, 0x00, 0xFF, 0x56, 0x00, 0x0D],
+            0x1EA0,
+            144,
+            168,
+        ),
+        (_, false) => (
+            [0x11, 0x80, 0x00, 0x00, 0x00, 0x08, 0x00, 0x7C],
+            0x2678,
+            148,
+            356,
+        ),
     };
-    HandOver { registers, divider, line, dot }
+    HandOver {
+        registers,
+        divider,
+        line,
+        dot,
+    }
 }
 
 /// Turns a system at power-on into one whose boot ROM has just finished.
@@ -45,7 +95,11 @@ pub(crate) fn hand_over(system: &mut System) -> Cpu {
     if model.is_color() && !cgb_game {
         let mut ram = *system.ppu.palette_ram();
         let objects: [u16; 4] = [0x7FFF, 0x421F, 0x1CF2, 0];
-        for (first, colors) in [(0, [0x7FFF, 0x1BEF, 0x6180, 0]), (64, objects), (72, objects)] {
+        for (first, colors) in [
+            (0, [0x7FFF, 0x1BEF, 0x6180, 0]),
+            (64, objects),
+            (72, objects),
+        ] {
             ram[first..][..8].copy_from_slice(colors.map(u16::to_le_bytes).as_flattened());
         }
         system.ppu.set_palette_ram(ram);
@@ -54,5 +108,16 @@ pub(crate) fn hand_over(system: &mut System) -> Cpu {
     }
     system.lock_mode();
     let [a, f, b, c, d, e, h, l] = state.registers;
-    Cpu::new(Registers { a, f, b, c, d, e, h, l, sp: 0xFFFE, pc: 0x100 })
+    Cpu::new(Registers {
+        a,
+        f,
+        b,
+        c,
+        d,
+        e,
+        h,
+        l,
+        sp: 0xFFFE,
+        pc: 0x100,
+    })
 }

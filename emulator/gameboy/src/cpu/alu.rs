@@ -57,7 +57,11 @@ impl Cpu {
         let result = sum as u8;
         // Each bit of `a ^ b ^ sum` is the carry into that bit.
         let decimal = u16::from(self.a ^ operand ^ result);
-        self.flags = Flags { result, decimal, carry: sum > 0xFF };
+        self.flags = Flags {
+            result,
+            decimal,
+            carry: sum > 0xFF,
+        };
         result
     }
 
@@ -66,13 +70,21 @@ impl Cpu {
         let difference = i16::from(self.a) - i16::from(operand) - i16::from(borrow);
         let result = difference as u8;
         let decimal = u16::from(self.a ^ operand ^ result) | SUBTRACT;
-        self.flags = Flags { result, decimal, carry: difference < 0 };
+        self.flags = Flags {
+            result,
+            decimal,
+            carry: difference < 0,
+        };
         result
     }
 
     #[inline(always)]
     fn logic(&mut self, result: u8, decimal: u16) -> u8 {
-        self.flags = Flags { result, decimal, carry: false };
+        self.flags = Flags {
+            result,
+            decimal,
+            carry: false,
+        };
         result
     }
 
@@ -105,7 +117,11 @@ impl Cpu {
             6 => (value.rotate_left(4), false),
             _ => (value >> 1, bottom),
         };
-        self.flags = Flags { result, decimal: 0, carry };
+        self.flags = Flags {
+            result,
+            decimal: 0,
+            carry,
+        };
         result
     }
 
@@ -128,7 +144,11 @@ impl Cpu {
     pub(super) fn offset_sp(&mut self, offset: u8) -> u16 {
         let (low, carry) = (self.sp as u8).overflowing_add(offset);
         let decimal = u16::from(self.sp as u8 ^ offset ^ low);
-        self.flags = Flags { result: 1, decimal, carry };
+        self.flags = Flags {
+            result: 1,
+            decimal,
+            carry,
+        };
         self.sp.wrapping_add_signed(i16::from(offset as i8))
     }
 
@@ -143,7 +163,11 @@ impl Cpu {
         } else {
             self.a.wrapping_add(correction)
         };
-        self.flags = Flags { result: self.a, decimal: self.flags.decimal & SUBTRACT, carry: high };
+        self.flags = Flags {
+            result: self.a,
+            decimal: self.flags.decimal & SUBTRACT,
+            carry: high,
+        };
     }
 
     #[inline(always)]

@@ -238,7 +238,11 @@ impl Cpu {
             _ => {
                 let pair = self.pair(number / 2);
                 let [high, low] = pair.to_be_bytes();
-                let halves = if number & 1 == 0 { [value, low] } else { [high, value] };
+                let halves = if number & 1 == 0 {
+                    [value, low]
+                } else {
+                    [high, value]
+                };
                 *pair = u16::from_be_bytes(halves);
             }
         }

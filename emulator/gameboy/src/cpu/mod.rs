@@ -93,7 +93,18 @@ impl Cpu {
         let [d, e] = self.de.to_be_bytes();
         let [h, l] = self.hl.to_be_bytes();
         let (a, f, sp, pc) = (self.a, self.flags.to_byte(), self.sp, self.pc);
-        Registers { a, f, b, c, d, e, h, l, sp, pc }
+        Registers {
+            a,
+            f,
+            b,
+            c,
+            d,
+            e,
+            h,
+            l,
+            sp,
+            pc,
+        }
     }
 
     /// Fetches and executes one instruction.

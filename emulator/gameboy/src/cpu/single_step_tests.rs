@@ -23,7 +23,8 @@ impl Bus for RecordingBus {
         self.read(address)
     }
     fn read(&mut self, address: u16) -> u8 {
-        self.cycles.push(Cycle::Read(address, self.memory[&address]));
+        self.cycles
+            .push(Cycle::Read(address, self.memory[&address]));
         self.memory[&address]
     }
     fn write(&mut self, address: u16, value: u8) {
@@ -46,13 +47,27 @@ fn word(value: &Value) -> u16 {
 }
 
 fn registers(state: &Value) -> Registers {
-    let [a, f, b, c, d, e, h, l] = ["a", "f", "b", "c", "d", "e", "h", "l"].map(|name| word(&state[name]) as u8);
-    Registers { a, f, b, c, d, e, h, l, sp: word(&state["sp"]), pc: word(&state["pc"]) }
+    let [a, f, b, c, d, e, h, l] =
+        ["a", "f", "b", "c", "d", "e", "h", "l"].map(|name| word(&state[name]) as u8);
+    Registers {
+        a,
+        f,
+        b,
+        c,
+        d,
+        e,
+        h,
+        l,
+        sp: word(&state["sp"]),
+        pc: word(&state["pc"]),
+    }
 }
 
 fn memory(state: &Value) -> HashMap<u16, u8> {
     let cells = state["ram"].as_array().unwrap().iter();
-    cells.map(|cell| (word(&cell[0]), word(&cell[1]) as u8)).collect()
+    cells
+        .map(|cell| (word(&cell[0]), word(&cell[1]) as u8))
+        .collect()
 }
 
 fn cycle(data: &Value) -> Cycle {
@@ -66,7 +81,11 @@ fn cycle(data: &Value) -> Cycle {
 fn check(case: &Value) {
     let (name, before, after) = (&case["name"], &case["initial"], &case["final"]);
     let mut cpu = Cpu::new(registers(before));
-    let mut bus = RecordingBus { memory: memory(before), cycles: Vec::new(), signal: None };
+    let mut bus = RecordingBus {
+        memory: memory(before),
+        cycles: Vec::new(),
+        signal: None,
+    };
     cpu.step(&mut bus);
 
     // The data shows two cycles of sleep after `halt` and `stop`. On hardware, how long they sleep
@@ -81,12 +100,21 @@ fn check(case: &Value) {
         Some(Signal::DisableInterrupts) => 0,
         _ => word(&before["ime"]),
     };
-    let cycles: Vec<_> = case["cycles"].as_array().unwrap().iter().map(cycle).collect();
+    let cycles: Vec<_> = case["cycles"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(cycle)
+        .collect();
     assert_eq!(cpu.registers(), registers(after), "{name}");
     assert_eq!(bus.memory, memory(after), "{name}");
     assert_eq!(bus.cycles, cycles, "{name}");
     assert_eq!(ime, word(&after["ime"]), "{name}");
-    assert_eq!(bus.signal == Some(Signal::EnableInterruptsSoon), after["ei"] == 1, "{name}");
+    assert_eq!(
+        bus.signal == Some(Signal::EnableInterruptsSoon),
+        after["ei"] == 1,
+        "{name}"
+    );
 }
 
 #[test]
@@ -98,7 +126,10 @@ fn every_opcode_matches_its_recorded_bus_cycles() {
     let mut opcodes = 0;
     for entry in std::fs::read_dir(Path::new(&data).join("sm83")).unwrap() {
         let path = entry.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "json") {
+        if path
+            .extension()
+            .is_some_and(|extension| extension == "json")
+        {
             let cases: Vec<Value> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
             cases.iter().for_each(check);
             opcodes += 1;

@@ -38,7 +38,11 @@ impl Fetcher {
     pub(super) fn read_map(&mut self, scene: &Scene, x: u8, window: Option<WindowCell>) {
         let (map, column, y) = match window {
             Some(cell) => (Lcdc::WINDOW_MAP, cell.column, cell.y),
-            None => (Lcdc::BACKGROUND_MAP, scene.scx.wrapping_add(x) / 8, scene.background_y()),
+            None => (
+                Lcdc::BACKGROUND_MAP,
+                scene.scx.wrapping_add(x) / 8,
+                scene.background_y(),
+            ),
         };
         let cell = scene.map_row(map, y) + usize::from(column % 32);
         self.tile = scene.vram_at(cell);
@@ -56,7 +60,11 @@ impl Fetcher {
         // From revision D on, a CGB keeps the row that it began with.
         let keeps_row = matches!(scene.model, Model::Cgb | Model::Agb);
         let in_window = self.in_window && scene.control.contains(Lcdc::WINDOW);
-        let y = if keeps_row || in_window { self.y } else { scene.background_y() };
+        let y = if keeps_row || in_window {
+            self.y
+        } else {
+            scene.background_y()
+        };
         let address = tile_row_address(scene.control, self.tile, self.attributes, y);
         self.planes[plane] = scene.vram_at(usize::from(address) + plane);
         if scene.control.contains(Lcdc::UNSIGNED_TILES) {

@@ -10,7 +10,11 @@ pub(crate) const OAM_SIZE: u8 = 160;
 impl Ppu {
     #[inline]
     fn is_locked(&mut self, lock: Lock) -> bool {
-        let from = if self.first_line { lock.first_line_from } else { lock.from };
+        let from = if self.first_line {
+            lock.first_line_from
+        } else {
+            lock.from
+        };
         self.in_visible_line() && self.dot >= from && !self.hblank_lasted(lock.lag)
     }
 
@@ -22,7 +26,11 @@ impl Ppu {
     pub(crate) fn keeps_out(&mut self, address: u16, writing: bool) -> bool {
         let timing = self.timing;
         match address {
-            0x8000..=0x9FFF => self.is_locked(if writing { timing.vram_write_lock } else { timing.vram_read_lock }),
+            0x8000..=0x9FFF => self.is_locked(if writing {
+                timing.vram_write_lock
+            } else {
+                timing.vram_read_lock
+            }),
             0xFE00..=0xFEFF if writing => self.oam_locked_for_writing(),
             0xFE00..=0xFEFF => self.is_locked(timing.oam_read_lock),
             0xFF69 | 0xFF6B => self.scene.cgb_mode && self.palettes_locked(),
@@ -65,7 +73,11 @@ impl Ppu {
 
     pub(crate) fn read_vram(&mut self, now: u64, address: u16) -> u8 {
         self.advance(now);
-        if self.is_locked(self.timing.vram_read_lock) { 0xFF } else { self.peek_vram(address) }
+        if self.is_locked(self.timing.vram_read_lock) {
+            0xFF
+        } else {
+            self.peek_vram(address)
+        }
     }
 
     #[inline]
@@ -139,7 +151,11 @@ impl Ppu {
     pub(crate) fn rests_until(&mut self, until: u64) -> bool {
         self.settle();
         let line = self.scene.line;
-        let next_line = if line + 1 < super::VBLANK_LINE { line + 1 } else { 0 };
+        let next_line = if line + 1 < super::VBLANK_LINE {
+            line + 1
+        } else {
+            0
+        };
         !self.is_on() || (self.stage == Stage::Done && until < self.next_time_of(next_line, 0))
     }
 

@@ -179,18 +179,28 @@ impl Ppu {
     }
 
     fn time_of(&self, dot: Dot) -> u64 {
-        self.line_start.wrapping_add_signed(i64::from(dot) * TICKS_PER_DOT as i64)
+        self.line_start
+            .wrapping_add_signed(i64::from(dot) * TICKS_PER_DOT as i64)
     }
 
     /// The tick at which the beam next reaches a dot of a line.
     fn next_time_of(&self, line: u8, dot: Dot) -> u64 {
-        let lines_ahead = if (line, dot) > (self.scene.line, self.dot) { 0 } else { 154 };
-        self.time_of(dot) + (lines_ahead + u64::from(line) - u64::from(self.scene.line)) * LINE_TICKS
+        let lines_ahead = if (line, dot) > (self.scene.line, self.dot) {
+            0
+        } else {
+            154
+        };
+        self.time_of(dot)
+            + (lines_ahead + u64::from(line) - u64::from(self.scene.line)) * LINE_TICKS
     }
 
     /// The tick at which the next picture is finished, blank ones included.
     pub(crate) fn frame_deadline(&self) -> u64 {
-        if self.is_on() { self.next_time_of(VBLANK_LINE, VBLANK_DOT) } else { self.screen.next_blank() }
+        if self.is_on() {
+            self.next_time_of(VBLANK_LINE, VBLANK_DOT)
+        } else {
+            self.screen.next_blank()
+        }
     }
 
     /// Moves the beam to `now`. An earlier time than it has reached is ignored.
@@ -214,7 +224,11 @@ impl Ppu {
             self.finish_drawing();
             self.line_start += LINE_TICKS;
             self.first_line = false;
-            self.begin_line(if self.scene.line >= LAST_LINE { 0 } else { self.scene.line + 1 });
+            self.begin_line(if self.scene.line >= LAST_LINE {
+                0
+            } else {
+                self.scene.line + 1
+            });
         }
     }
 
@@ -247,7 +261,8 @@ impl Ppu {
         while self.dot < dot {
             self.dot += 1;
             self.settle();
-            self.scene.window_armed |= self.window_waits_for_this_line() && self.next_window_check(self.dot - 1) == self.dot;
+            self.scene.window_armed |= self.window_waits_for_this_line()
+                && self.next_window_check(self.dot - 1) == self.dot;
             self.update_status();
         }
     }
@@ -256,7 +271,10 @@ impl Ppu {
     /// the frame, whatever happens to WY.
     fn window_waits_for_this_line(&self) -> bool {
         let scene = &self.scene;
-        scene.wy == scene.line && !scene.window_armed && scene.control.contains(Lcdc::WINDOW) && scene.line < VBLANK_LINE
+        scene.wy == scene.line
+            && !scene.window_armed
+            && scene.control.contains(Lcdc::WINDOW)
+            && scene.line < VBLANK_LINE
     }
 
     /// The comparison is sampled every fourth dot. Line 0 misses its first sample, VBlank being
@@ -277,7 +295,12 @@ impl Ppu {
     }
 
     fn first_shift_dot(&self) -> Dot {
-        FIRST_SHIFT_DOT + if self.first_line { self.timing.first_line_lag } else { 0 }
+        FIRST_SHIFT_DOT
+            + if self.first_line {
+                self.timing.first_line_lag
+            } else {
+                0
+            }
     }
 
     /// Brings the drawing up to the beam.
@@ -309,7 +332,13 @@ impl Ppu {
             self.pipeline.begin(self.first_shift_dot(), &self.scene);
             self.stage = Stage::Drawing;
         }
-        if self.pipeline.run_through(dot, &self.scene, &self.objects, &mut self.row, self.shortcuts) {
+        if self.pipeline.run_through(
+            dot,
+            &self.scene,
+            &self.objects,
+            &mut self.row,
+            self.shortcuts,
+        ) {
             self.hblank = self.pipeline.dot;
             self.end_pipeline();
         }
@@ -336,7 +365,8 @@ impl Ppu {
                 // Writes to SCX can keep a line from ever finding its fine scroll.
                 if self.stage != Stage::Done {
                     self.end_pipeline();
-                    self.screen.blank_rest_of_line(self.scene.line, &self.palettes);
+                    self.screen
+                        .blank_rest_of_line(self.scene.line, &self.palettes);
                 }
             }
         }
@@ -370,11 +400,17 @@ impl Ppu {
         if self.stage == Stage::Scanning || self.pipeline.earliest_end() <= dot {
             self.draw_through(dot);
         }
-        if self.stage == Stage::Done { self.hblank } else { self.pipeline.earliest_end() }
+        if self.stage == Stage::Done {
+            self.hblank
+        } else {
+            self.pipeline.earliest_end()
+        }
     }
 
     fn is_drawing(&mut self) -> bool {
-        self.in_visible_line() && self.dot >= self.timing.mode_3 && self.hblank_by(self.dot).is_none()
+        self.in_visible_line()
+            && self.dot >= self.timing.mode_3
+            && self.hblank_by(self.dot).is_none()
     }
 
     fn in_visible_line(&self) -> bool {
@@ -399,6 +435,9 @@ impl Ppu {
                 return self.time_of(earliest.min(LAST_DOT));
             }
         }
-        self.next_time_of(if line + 1 < VBLANK_LINE { line + 1 } else { 0 }, EARLIEST_HBLANK)
+        self.next_time_of(
+            if line + 1 < VBLANK_LINE { line + 1 } else { 0 },
+            EARLIEST_HBLANK,
+        )
     }
 }

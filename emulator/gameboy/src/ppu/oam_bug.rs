@@ -16,7 +16,8 @@ fn majority(a: u16, b: u16, c: u16) -> u16 {
 impl Ppu {
     /// The row that the search opens in this machine cycle, if that can go wrong.
     fn vulnerable_row(&mut self) -> Option<usize> {
-        let searching = self.in_visible_line() && !self.first_line && self.scene.dma_address.is_none();
+        let searching =
+            self.in_visible_line() && !self.first_line && self.scene.dma_address.is_none();
         let row = (self.dot / 4) as usize;
         (searching && row < ROWS && !self.scene.model.is_color()).then(|| {
             self.settle();
@@ -45,21 +46,35 @@ impl Ppu {
 
     pub(super) fn corrupt_oam_by_writing(&mut self) {
         if let Some(row @ 1..) = self.vulnerable_row() {
-            let first = majority(self.word(row, 0), self.word(row - 1, 0), self.word(row - 1, 2));
+            let first = majority(
+                self.word(row, 0),
+                self.word(row - 1, 0),
+                self.word(row - 1, 2),
+            );
             self.copy_row(row - 1, row);
             self.set_word(row, 0, first);
         }
     }
 
     pub(super) fn corrupt_oam_by_reading(&mut self, _offset: u8) {
-        let Some(row @ 1..) = self.vulnerable_row() else { return };
-        let (opened, last, third) = (self.word(row, 0), self.word(row - 1, 0), self.word(row - 1, 2));
+        let Some(row @ 1..) = self.vulnerable_row() else {
+            return;
+        };
+        let (opened, last, third) = (
+            self.word(row, 0),
+            self.word(row - 1, 0),
+            self.word(row - 1, 2),
+        );
         if row % 2 == 1 {
             self.set_word(row - 1, 0, last | (opened & third));
         } else {
             // More than one bit of the row number changes, and rows in between open on the way.
             let before = self.word(row - 2, 0);
-            self.set_word(row - 1, 0, (last & (before | opened | third)) | (before & opened & third));
+            self.set_word(
+                row - 1,
+                0,
+                (last & (before | opened | third)) | (before & opened & third),
+            );
             self.copy_row(row - 1, row - 2);
             if row % 4 == 0 {
                 self.copy_row(row - 1, row - 4);

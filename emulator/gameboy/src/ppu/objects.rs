@@ -29,9 +29,17 @@ impl Object {
     #[inline]
     pub(super) fn row_address(self, scene: &Scene, [tile, attributes]: [u8; 2]) -> usize {
         let last_row = scene.object_height() - 1;
-        let flip = if attributes & attribute::FLIP_Y != 0 { last_row } else { 0 };
+        let flip = if attributes & attribute::FLIP_Y != 0 {
+            last_row
+        } else {
+            0
+        };
         let row = (scene.line.wrapping_sub(self.y) ^ flip) & last_row;
-        let bank = if scene.cgb_mode { attributes & attribute::BANK } else { 0 };
+        let bank = if scene.cgb_mode {
+            attributes & attribute::BANK
+        } else {
+            0
+        };
         (usize::from(bank) << 10) + usize::from(tile & !(last_row >> 3)) * 16 + usize::from(row) * 2
     }
 }
@@ -80,7 +88,11 @@ impl LineObjects {
         while hits != 0 && usize::from(self.count) < MOST_PER_LINE {
             let index = hits.trailing_zeros() as u8;
             hits &= hits - 1;
-            let [y, x] = if scene.dma_address.is_some() { self.held } else { position(scene, index) };
+            let [y, x] = if scene.dma_address.is_some() {
+                self.held
+            } else {
+                position(scene, index)
+            };
             self.insert(Object { x, y, index });
         }
     }
@@ -98,10 +110,17 @@ impl LineObjects {
 
     /// Works out the last word read from OAM, given that the first `passed` objects are drawn.
     pub(super) fn hold_last_read(&mut self, passed: usize, scene: &Scene) {
-        let fetched = self.found().iter().take(passed).rfind(|object| object.x < OFF_RIGHT);
+        let fetched = self
+            .found()
+            .iter()
+            .take(passed)
+            .rfind(|object| object.x < OFF_RIGHT);
         self.held = match fetched {
             Some(object) if scene.fetches_objects() => object.read_tile(scene),
-            _ => position(scene, self.searched.checked_sub(1).unwrap_or(OAM_ENTRIES - 1)),
+            _ => position(
+                scene,
+                self.searched.checked_sub(1).unwrap_or(OAM_ENTRIES - 1),
+            ),
         };
     }
 
@@ -114,7 +133,11 @@ impl LineObjects {
         archive.field("count", &mut self.count);
         archive.field("searched", &mut self.searched);
         archive.field("held", &mut self.held);
-        self.found = found.map(|[y, x, index]| Object { x, y, index: index % OAM_ENTRIES });
+        self.found = found.map(|[y, x, index]| Object {
+            x,
+            y,
+            index: index % OAM_ENTRIES,
+        });
         self.searched = self.searched.min(OAM_ENTRIES);
     }
 }

@@ -15,7 +15,10 @@ pub struct Colors {
 impl Default for Colors {
     /// Even grays and uncorrected colours, as reference pictures use.
     fn default() -> Self {
-        Self { shades: [0xFF_FFFF, 0xAA_AAAA, 0x55_5555, 0], correct: false }
+        Self {
+            shades: [0xFF_FFFF, 0xAA_AAAA, 0x55_5555, 0],
+            correct: false,
+        }
     }
 }
 
@@ -25,8 +28,12 @@ impl Colors {
         let [red, green, blue] = [0, 5, 10].map(|shift| u32::from(color >> shift) & 31);
         let channels = if self.correct {
             // Each row of weights sums to 32, so white stays white.
-            [26 * red + 4 * green + 2 * blue, 24 * green + 8 * blue, 6 * red + 4 * green + 22 * blue]
-                .map(|weighted| weighted * 255 / (31 * 32))
+            [
+                26 * red + 4 * green + 2 * blue,
+                24 * green + 8 * blue,
+                6 * red + 4 * green + 22 * blue,
+            ]
+            .map(|weighted| weighted * 255 / (31 * 32))
         } else {
             [red, green, blue].map(|level| (level << 3) | (level >> 2))
         };
@@ -80,7 +87,11 @@ impl Palettes {
 
     /// The colour of an LCD that is not being driven.
     pub(super) fn blank(&self) -> u32 {
-        if self.model.is_color() { self.colors.show(0x7FFF) } else { self.choices[0][0] }
+        if self.model.is_color() {
+            self.colors.show(0x7FFF)
+        } else {
+            self.choices[0][0]
+        }
     }
 
     pub(super) fn holds_picture(&self) -> bool {
@@ -117,7 +128,11 @@ impl Palettes {
 
     fn ram_color(&self, entry: usize) -> u32 {
         let color = u16::from_le_bytes([self.ram[entry * 2], self.ram[entry * 2 + 1]]);
-        if self.dark { 0 } else { self.colors.show(color) }
+        if self.dark {
+            0
+        } else {
+            self.colors.show(color)
+        }
     }
 
     #[inline]

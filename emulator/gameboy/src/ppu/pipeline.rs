@@ -77,7 +77,11 @@ impl Pipeline {
 
     pub(super) fn end(&mut self, scene: &Scene) {
         let window_carried = !scene.model.is_color() && scene.window_armed && scene.wx == LAST_WX;
-        *self = Self { window_line: self.window_line, window_carried, ..Self::default() };
+        *self = Self {
+            window_line: self.window_line,
+            window_carried,
+            ..Self::default()
+        };
     }
 
     /// The dot of the last pixel, if nothing more holds it up.
@@ -90,7 +94,14 @@ impl Pipeline {
     }
 
     /// Runs up to and including `dot`, or to the end of the line. Returns whether that came.
-    pub(super) fn run_through(&mut self, dot: Dot, scene: &Scene, objects: &LineObjects, row: &mut Row, shortcuts: bool) -> bool {
+    pub(super) fn run_through(
+        &mut self,
+        dot: Dot,
+        scene: &Scene,
+        objects: &LineObjects,
+        row: &mut Row,
+        shortcuts: bool,
+    ) -> bool {
         while self.dot < dot {
             let object = objects.found().get(usize::from(self.next_object)).copied();
             if !(shortcuts && self.glide(dot, scene, object, row)) {
@@ -150,7 +161,12 @@ impl Pipeline {
             3 => self.object_low_plane = scene.vram_at(object.row_address(scene, self.object_tile)),
             5.. => {
                 let high_plane = scene.vram_at(object.row_address(scene, self.object_tile) + 1);
-                row.put_object(object, [self.object_low_plane, high_plane], self.object_tile[1], scene);
+                row.put_object(
+                    object,
+                    [self.object_low_plane, high_plane],
+                    self.object_tile[1],
+                    scene,
+                );
                 self.fetcher.last_unsigned = high_plane;
                 self.next_object += 1;
                 self.object_step = 0;
@@ -170,7 +186,9 @@ impl Pipeline {
             _ => {
                 self.fine_count = None;
                 // A DMG holds a match for one more dot (mealybug `m3_lcdc_win_en_change_multiple_wx`).
-                let late = self.window_just_enabled && self.x > 0 && self.window_matches(scene, self.x - 1);
+                let late = self.window_just_enabled
+                    && self.x > 0
+                    && self.window_matches(scene, self.x - 1);
                 if late || self.window_matches(scene, self.x) {
                     self.match_window();
                 }
@@ -180,7 +198,11 @@ impl Pipeline {
     }
 
     fn window_matches(&self, scene: &Scene, x: u8) -> bool {
-        scene.wx == x && scene.window_armed && self.window == Window::Off && scene.control.contains(Lcdc::WINDOW) && x <= LAST_WX
+        scene.wx == x
+            && scene.window_armed
+            && self.window == Window::Off
+            && scene.control.contains(Lcdc::WINDOW)
+            && x <= LAST_WX
             && (x < LAST_WX || scene.model.is_color())
     }
 
@@ -193,7 +215,10 @@ impl Pipeline {
     fn fetch(&mut self, scene: &Scene, x: u8) {
         // On a CGB, WX matching again inside the window takes the bus from the fetcher for that
         // dot (mealybug `m3_wx_4_change`).
-        let disturbed = scene.model.is_color() && self.window != Window::Off && scene.wx == x && scene.control.contains(Lcdc::WINDOW);
+        let disturbed = scene.model.is_color()
+            && self.window != Window::Off
+            && scene.wx == x
+            && scene.control.contains(Lcdc::WINDOW);
         match self.fetcher.step {
             0 if disturbed => {
                 let cell = self.next_window_cell();
@@ -215,7 +240,11 @@ impl Pipeline {
             self.window = Window::Off;
         }
         let window = (self.window != Window::Off).then(|| self.next_window_cell());
-        let x = if scene.model.is_color() || x_before == 0 { x_before } else { x_after };
+        let x = if scene.model.is_color() || x_before == 0 {
+            x_before
+        } else {
+            x_after
+        };
         self.fetcher.read_map(scene, x, window);
     }
 
@@ -223,7 +252,10 @@ impl Pipeline {
     fn next_window_cell(&mut self) -> WindowCell {
         let column = self.window_column;
         self.window_column = column.wrapping_add(1);
-        WindowCell { column, y: self.window_line.wrapping_sub(1) }
+        WindowCell {
+            column,
+            y: self.window_line.wrapping_sub(1),
+        }
     }
 
     fn refill(&mut self, scene: &Scene, x: u8) {
@@ -323,7 +355,8 @@ impl Pipeline {
         archive.field("object_tile", &mut self.object_tile);
         archive.field("object_low_plane", &mut self.object_low_plane);
         self.fine_count = (fine_count < 8).then_some(fine_count);
-        if self.x >= LINE_END || self.fifo_length > 8 || !(0..=super::LAST_DOT).contains(&self.dot) {
+        if self.x >= LINE_END || self.fifo_length > 8 || !(0..=super::LAST_DOT).contains(&self.dot)
+        {
             archive.reject("pipeline");
         }
     }

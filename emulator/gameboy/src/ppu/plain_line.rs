@@ -26,7 +26,8 @@ impl Ppu {
     #[inline]
     fn window_start(&self) -> Option<u8> {
         let scene = &self.scene;
-        (scene.window_armed && scene.control.contains(Lcdc::WINDOW) && scene.wx < LAST_WX).then(|| scene.wx + 1)
+        (scene.window_armed && scene.control.contains(Lcdc::WINDOW) && scene.wx < LAST_WX)
+            .then(|| scene.wx + 1)
     }
 
     /// Works out when the line's HBlank begins, if the line is plain. Returns whether it is.
@@ -43,7 +44,12 @@ impl Ppu {
         if self.scene.fetches_objects() {
             // An object waits for the fetch that began with the tile that it lies on.
             let mut waited_for = None;
-            for object in self.objects.found().iter().take_while(|object| object.x < OFF_RIGHT) {
+            for object in self
+                .objects
+                .found()
+                .iter()
+                .take_while(|object| object.x < OFF_RIGHT)
+            {
                 let offset = match window {
                     Some(start) if object.x >= start => 256 + Dot::from(object.x - start),
                     _ if object.x == 0 => 0,
@@ -67,7 +73,10 @@ impl Ppu {
             self.draw_layers(window);
             self.paint(LINE_END);
         }
-        self.pipeline.window_line = self.pipeline.window_line.wrapping_add(u8::from(window.is_some()));
+        self.pipeline.window_line = self
+            .pipeline
+            .window_line
+            .wrapping_add(u8::from(window.is_some()));
         self.stage = Stage::Done;
     }
 
@@ -82,19 +91,33 @@ impl Ppu {
                 tiles: (end - 8 + fine).div_ceil(8),
                 y,
             };
-            scene.kernels.decode_tiles(scene, run, self.row.background_mut(8, fine));
+            scene
+                .kernels
+                .decode_tiles(scene, run, self.row.background_mut(8, fine));
         }
         if let Some(start) = window {
             let y = self.pipeline.window_line;
             let map_row = scene.map_row(Lcdc::WINDOW_MAP, y);
-            let run = TileRun { map_row, first_column: 0, tiles: (LINE_END - start).div_ceil(8), y };
-            scene.kernels.decode_tiles(scene, run, self.row.background_mut(start, 0));
+            let run = TileRun {
+                map_row,
+                first_column: 0,
+                tiles: (LINE_END - start).div_ceil(8),
+                y,
+            };
+            scene
+                .kernels
+                .decode_tiles(scene, run, self.row.background_mut(start, 0));
         }
 
         self.row.clear_objects();
         if scene.control.contains(Lcdc::OBJECTS) {
             self.objects.scan_through(LAST_DOT, scene);
-            for &object in self.objects.found().iter().take_while(|object| object.x < OFF_RIGHT) {
+            for &object in self
+                .objects
+                .found()
+                .iter()
+                .take_while(|object| object.x < OFF_RIGHT)
+            {
                 let tile = object.read_tile(scene);
                 let address = object.row_address(scene, tile);
                 let planes = [scene.vram_at(address), scene.vram_at(address + 1)];

@@ -32,7 +32,11 @@ impl Ppu {
             0xFF68 | 0xFF6A => self.palettes.read_index(address == 0xFF6A),
             _ => {
                 self.advance(now);
-                if self.palettes_locked() { 0xFF } else { self.palettes.read_color(address == 0xFF6B) }
+                if self.palettes_locked() {
+                    0xFF
+                } else {
+                    self.palettes.read_color(address == 0xFF6B)
+                }
             }
         }
     }
@@ -140,7 +144,11 @@ impl Ppu {
             self.advance(now);
             self.settle_and_paint();
             self.scene.control = control;
-            return if self.is_on() { self.switch_on(now) } else { self.switch_off(now) };
+            return if self.is_on() {
+                self.switch_on(now)
+            } else {
+                self.switch_off(now)
+            };
         }
         self.advance_by(now, delay);
         self.settle();

@@ -59,7 +59,12 @@ pub(super) struct Row {
 
 impl Row {
     pub(super) fn new() -> Self {
-        Self { background: [0; _], objects: [0; _], ranks: [0; _], has_objects: false }
+        Self {
+            background: [0; _],
+            objects: [0; _],
+            ranks: [0; _],
+            has_objects: false,
+        }
     }
 
     #[inline]
@@ -86,12 +91,21 @@ impl Row {
     #[inline]
     pub(super) fn layers(&self, x: u8) -> (&[u8], Option<&[u8]>) {
         let from = MARGIN + usize::from(x);
-        (&self.background[from..], self.has_objects.then(|| &self.objects[from..]))
+        (
+            &self.background[from..],
+            self.has_objects.then(|| &self.objects[from..]),
+        )
     }
 
     /// Lays an object's opaque pixels over those of lower rank.
     #[inline]
-    pub(super) fn put_object(&mut self, object: Object, planes: [u8; 2], attributes: u8, scene: &Scene) {
+    pub(super) fn put_object(
+        &mut self,
+        object: Object,
+        planes: [u8; 2],
+        attributes: u8,
+        scene: &Scene,
+    ) {
         let palette = if scene.cgb_mode {
             8 + (attributes & attribute::CGB_PALETTE)
         } else {
@@ -99,14 +113,22 @@ impl Row {
         };
         let shared = u64::from((attributes & BACKGROUND_IN_FRONT) | (palette << 2)) * EVERY_BYTE;
         // Objects arrive in order of X, so with equal ranks the leftmost wins.
-        let rank = u64::from(if scene.index_priority { 64 - object.index } else { 1 }) * EVERY_BYTE;
+        let rank = u64::from(if scene.index_priority {
+            64 - object.index
+        } else {
+            1
+        }) * EVERY_BYTE;
 
         let colors = color_numbers(planes, attributes);
         let owners = load(&self.ranks, object.x);
         let outranked = (rank + 0x7F * EVERY_BYTE).wrapping_sub(owners) >> 7;
         let wins = ((colors | (colors >> 1)) & outranked & EVERY_BYTE) * 0xFF;
         let under = load(&self.objects, object.x);
-        store(&mut self.objects, object.x, (under & !wins) | ((colors | shared) & wins));
+        store(
+            &mut self.objects,
+            object.x,
+            (under & !wins) | ((colors | shared) & wins),
+        );
         store(&mut self.ranks, object.x, (owners & !wins) | (rank & wins));
         self.has_objects = true;
     }

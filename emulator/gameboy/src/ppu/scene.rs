@@ -60,7 +60,11 @@ impl Scene {
     pub(super) fn new(model: Model, vectors: bool) -> Self {
         Self {
             model,
-            kernels: if vectors { Kernels::best() } else { Kernels::Portable },
+            kernels: if vectors {
+                Kernels::best()
+            } else {
+                Kernels::Portable
+            },
             cgb_mode: model.is_color(),
             index_priority: model.is_color(),
             control: Lcdc::empty(),
@@ -77,7 +81,11 @@ impl Scene {
     }
 
     pub(super) fn object_height(&self) -> u8 {
-        if self.control.contains(Lcdc::TALL_OBJECTS) { 16 } else { 8 }
+        if self.control.contains(Lcdc::TALL_OBJECTS) {
+            16
+        } else {
+            8
+        }
     }
 
     /// A CGB fetches objects even while they are disabled, and only hides them.
@@ -91,12 +99,20 @@ impl Scene {
 
     /// Where the 32 cells that cover pixel row `y` start, in the map that LCDC's bit `map` picks.
     pub(super) fn map_row(&self, map: Lcdc, y: u8) -> usize {
-        let base = if self.control.contains(map) { 0x1C00 } else { 0x1800 };
+        let base = if self.control.contains(map) {
+            0x1C00
+        } else {
+            0x1800
+        };
         base + usize::from(y / 8) * 32
     }
 
     pub(super) fn cell_attributes(&self, cell: usize) -> u8 {
-        if self.cgb_mode { self.vram_at(VRAM_BANK_SIZE + cell) } else { 0 }
+        if self.cgb_mode {
+            self.vram_at(VRAM_BANK_SIZE + cell)
+        } else {
+            0
+        }
     }
 
     #[inline]
@@ -109,7 +125,11 @@ impl Scene {
 #[inline(always)]
 pub(super) fn tile_row_address(control: Lcdc, tile: u8, attributes: u8, y: u8) -> u16 {
     let upper_block = !control.contains(Lcdc::UNSIGNED_TILES) && tile < 0x80;
-    let flip = if attributes & attribute::FLIP_Y != 0 { 7 } else { 0 };
+    let flip = if attributes & attribute::FLIP_Y != 0 {
+        7
+    } else {
+        0
+    };
     (u16::from(attributes & attribute::BANK) << 10)
         | (u16::from(upper_block) << 12)
         | (u16::from(tile) << 4)

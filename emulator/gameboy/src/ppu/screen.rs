@@ -1,10 +1,10 @@
 //! The LCD: the frame being painted, and the last one finished.
 
+use super::FRAME_TICKS;
 use super::kernels::Mixing;
 use super::palettes::Palettes;
 use super::row::Row;
 use super::scene::{Lcdc, Scene};
-use super::FRAME_TICKS;
 use crate::clock::NEVER;
 use crate::state::Archive;
 
@@ -131,7 +131,12 @@ impl Screen {
             };
             let cursor = self.cursor(scene.line);
             let count = usize::from(x - self.painted);
-            scene.kernels.paint(&mixing, palettes.table(), count, &mut self.painting.0[cursor..]);
+            scene.kernels.paint(
+                &mixing,
+                palettes.table(),
+                count,
+                &mut self.painting.0[cursor..],
+            );
         }
         self.painted = x;
     }
@@ -148,7 +153,9 @@ impl Screen {
         archive.time("next_blank", &mut self.next_blank);
         archive.field("finished", &mut self.finished.0[..PIXELS]);
         self.painted = progress.map_or(0, |(_, x)| x).max(LEFT_EDGE);
-        let painted = progress.map_or(0, |(line, _)| self.cursor(line)).min(PIXELS);
+        let painted = progress
+            .map_or(0, |(line, _)| self.cursor(line))
+            .min(PIXELS);
         archive.field("painting", &mut self.painting.0[..painted]);
     }
 }

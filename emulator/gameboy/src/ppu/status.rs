@@ -58,7 +58,11 @@ impl Status {
 
     /// Returns whether the interrupt line rose.
     fn update_line(&mut self) -> bool {
-        let lyc = if self.lyc_matches { Source::LYC } else { Source::empty() };
+        let lyc = if self.lyc_matches {
+            Source::LYC
+        } else {
+            Source::empty()
+        };
         let high = self.enabled.intersects(self.modes | lyc);
         !std::mem::replace(&mut self.line_high, high) && high
     }
@@ -77,11 +81,17 @@ impl Ppu {
     /// The mode sources that are high at the beam.
     fn mode_sources(&mut self) -> Source {
         let (line, dot) = (self.scene.line, self.dot);
-        let between = |sources, from, to| if (from..to).contains(&dot) { sources } else { Source::empty() };
-        match line {
-            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => {
-                self.hblank_by(dot).map_or(Source::empty(), |_| Source::HBLANK)
+        let between = |sources, from, to| {
+            if (from..to).contains(&dot) {
+                sources
+            } else {
+                Source::empty()
             }
+        };
+        match line {
+            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => self
+                .hblank_by(dot)
+                .map_or(Source::empty(), |_| Source::HBLANK),
             0 if dot < VBLANK_DOT => Source::VBLANK,
             0 => Source::OAM,
             1..VBLANK_LINE => Source::OAM | between(Source::HBLANK, 0, 1),
@@ -95,7 +105,8 @@ impl Ppu {
     pub(super) fn update_status(&mut self) {
         if (self.scene.line, self.dot) == (VBLANK_LINE, VBLANK_DOT) {
             self.requested.insert(Interrupt::VBLANK);
-            self.screen.finish_frame(self.time_of(VBLANK_DOT), &self.palettes);
+            self.screen
+                .finish_frame(self.time_of(VBLANK_DOT), &self.palettes);
         }
         if self.status.lyc_due <= self.time_of(self.dot) {
             (self.status.compared_lyc, self.status.lyc_due) = (self.status.lyc, NEVER);
@@ -130,7 +141,11 @@ impl Ppu {
 
     /// The shortcuts do not keep track of sources that are not enabled.
     pub(super) fn refresh_mode_sources(&mut self) {
-        self.status.modes = if self.is_on() { self.mode_sources() } else { Source::empty() };
+        self.status.modes = if self.is_on() {
+            self.mode_sources()
+        } else {
+            Source::empty()
+        };
     }
 
     /// Moves the beam within its line, stopping only where an enabled source may change.
@@ -143,7 +158,11 @@ impl Ppu {
             self.run_line_start_to(dot);
         }
         self.dot = dot;
-        let waiting = self.status.enabled.difference(self.status.modes).contains(Source::HBLANK);
+        let waiting = self
+            .status
+            .enabled
+            .difference(self.status.modes)
+            .contains(Source::HBLANK);
         if waiting && self.scene.line < VBLANK_LINE && self.hblank_by(dot).is_some() {
             self.status.modes = Source::HBLANK;
             self.update_interrupt_line();
@@ -170,7 +189,11 @@ impl Ppu {
         let visible = line < VBLANK_LINE;
         let pulse = visible && status.enabled.contains(Source::OAM);
         let pulse_rose = pulse && !status.line_high;
-        status.modes = if visible { Source::empty() } else { Source::VBLANK };
+        status.modes = if visible {
+            Source::empty()
+        } else {
+            Source::VBLANK
+        };
         status.update_line();
         status.lyc_matches = line == status.compared_lyc;
         if (status.update_line() && !pulse) || pulse_rose {
@@ -179,7 +202,11 @@ impl Ppu {
     }
 
     fn run_edges_to(&mut self, dot: Dot) {
-        let last = if self.scene.line == LAST_LINE { LAST_EDGE } else { OAM_PULSE_END };
+        let last = if self.scene.line == LAST_LINE {
+            LAST_EDGE
+        } else {
+            OAM_PULSE_END
+        };
         while self.dot < dot.min(last) {
             self.dot += if self.dot < 2 { 1 } else { 2 - self.dot % 2 };
             self.dot = self.dot.min(dot);
@@ -237,7 +264,11 @@ impl Ppu {
     }
 
     pub(super) fn read_stat(&mut self) -> u8 {
-        let (mode, matches) = if self.is_on() { (self.mode(), self.lyc_flag()) } else { (0, self.status.lyc_matches) };
+        let (mode, matches) = if self.is_on() {
+            (self.mode(), self.lyc_flag())
+        } else {
+            (0, self.status.lyc_matches)
+        };
         0x80 | self.status.enabled.bits() | (u8::from(matches) << 2) | mode
     }
 
@@ -246,7 +277,8 @@ impl Ppu {
         if age >= self.timing.lyc_flag_returns {
             line == self.status.lyc
         } else {
-            age < self.timing.lyc_flag_drops && line.checked_sub(1).unwrap_or(LAST_LINE) == self.status.lyc
+            age < self.timing.lyc_flag_drops
+                && line.checked_sub(1).unwrap_or(LAST_LINE) == self.status.lyc
         }
     }
 
@@ -255,8 +287,18 @@ impl Ppu {
         if line >= VBLANK_LINE {
             return u8::from(line > VBLANK_LINE || dot >= timing.mode_1);
         }
-        if dot >= if self.first_line { timing.first_line_mode_3 } else { timing.mode_3 } {
-            return if self.hblank_lasted(timing.mode_0_lag) { 0 } else { 3 };
+        if dot
+            >= if self.first_line {
+                timing.first_line_mode_3
+            } else {
+                timing.mode_3
+            }
+        {
+            return if self.hblank_lasted(timing.mode_0_lag) {
+                0
+            } else {
+                3
+            };
         }
         match line {
             0 if self.first_line => 0,
@@ -270,13 +312,18 @@ impl Ppu {
 
     /// Whether the line's last pixel was at least `dots` ago.
     pub(super) fn hblank_lasted(&mut self, dots: Dot) -> bool {
-        self.hblank_by(self.dot).is_some_and(|hblank| hblank + dots <= self.dot)
+        self.hblank_by(self.dot)
+            .is_some_and(|hblank| hblank + dots <= self.dot)
     }
 
     /// The first tick at which STAT might read differently.
     pub(super) fn stat_stable_until(&mut self) -> u64 {
         let (dot, timing) = (self.dot, self.timing);
-        let mode_3 = if self.first_line { timing.first_line_mode_3 } else { timing.mode_3 };
+        let mode_3 = if self.first_line {
+            timing.first_line_mode_3
+        } else {
+            timing.mode_3
+        };
         let until = match self.scene.line {
             LAST_LINE if dot <= LAST_EDGE + 2 => dot + 1,
             _ if dot < OAM_PULSE_END => dot + 1,

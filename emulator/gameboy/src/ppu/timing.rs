@@ -56,7 +56,11 @@ pub(super) struct Lock {
 }
 
 const fn lock(from: Dot, first_line_from: Dot, lag: Dot) -> Lock {
-    Lock { from, first_line_from, lag }
+    Lock {
+        from,
+        first_line_from,
+        lag,
+    }
 }
 
 const DMG: Timing = Timing {

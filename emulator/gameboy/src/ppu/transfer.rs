@@ -43,7 +43,11 @@ impl Ppu {
         archive.time("line_start", &mut self.line_start);
         archive.field("dot", &mut self.dot);
         archive.field("first_line", &mut self.first_line);
-        archive.choice("stage", &mut self.stage, &[Stage::Scanning, Stage::Drawing, Stage::Done]);
+        archive.choice(
+            "stage",
+            &mut self.stage,
+            &[Stage::Scanning, Stage::Drawing, Stage::Done],
+        );
         archive.field("hblank", &mut self.hblank);
 
         let status = &mut self.status;
@@ -58,9 +62,16 @@ impl Ppu {
         archive.group("objects", |archive| self.objects.transfer(archive));
         archive.group("pipeline", |archive| self.pipeline.transfer(archive));
         self.row.transfer(archive, self.pipeline.x);
-        archive.group("palettes", |archive| self.palettes.transfer(archive, self.scene.cgb_mode));
-        let x = if self.stage == Stage::Done { LINE_END } else { self.pipeline.x };
-        let under_way = self.in_visible_line() || (self.scene.line, self.dot) < (VBLANK_LINE, super::VBLANK_DOT) && self.is_on();
+        archive.group("palettes", |archive| {
+            self.palettes.transfer(archive, self.scene.cgb_mode)
+        });
+        let x = if self.stage == Stage::Done {
+            LINE_END
+        } else {
+            self.pipeline.x
+        };
+        let under_way = self.in_visible_line()
+            || (self.scene.line, self.dot) < (VBLANK_LINE, super::VBLANK_DOT) && self.is_on();
         let progress = under_way.then_some((self.scene.line, x));
         archive.group("screen", |archive| self.screen.transfer(archive, progress));
 

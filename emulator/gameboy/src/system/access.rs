@@ -9,7 +9,9 @@ impl System {
         if let Some(byte) = self.memory.high(address) {
             return *byte;
         }
-        if self.oam_dma.is_busy() && let Some(byte) = self.read_against_oam_dma(now, address) {
+        if self.oam_dma.is_busy()
+            && let Some(byte) = self.read_against_oam_dma(now, address)
+        {
             return byte;
         }
         match address {
@@ -61,7 +63,9 @@ impl System {
                 // The cartridge's header shows through a hole in the CGB's boot ROM.
                 let boot_rom = self.boot_rom.as_deref().filter(|_| address >> 8 != 1);
                 let in_rom = self.cartridge.rom_offsets()[offset >> 14] + offset % 0x4000;
-                let byte = boot_rom.and_then(|rom| rom.get(offset)).or(self.cartridge.rom().get(in_rom));
+                let byte = boot_rom
+                    .and_then(|rom| rom.get(offset))
+                    .or(self.cartridge.rom().get(in_rom));
                 byte.copied().unwrap_or(0xFF)
             }
         }

@@ -86,7 +86,11 @@ impl System {
     #[inline(never)]
     pub(super) fn run_to_deadline(&mut self, cpu: &mut Cpu) {
         let mut registers = *cpu;
-        let mut bus = FastBus { now: self.now, cycle: self.divider.cycle(), system: self };
+        let mut bus = FastBus {
+            now: self.now,
+            cycle: self.divider.cycle(),
+            system: self,
+        };
         loop {
             registers.step(&mut bus);
             if bus.now >= bus.system.deadline {
@@ -100,7 +104,11 @@ impl System {
     /// Lends the fast bus for a few cycles.
     #[inline(always)]
     pub(super) fn with_bus(&mut self, cycles: impl FnOnce(&mut FastBus)) {
-        let mut bus = FastBus { now: self.now, cycle: self.divider.cycle(), system: self };
+        let mut bus = FastBus {
+            now: self.now,
+            cycle: self.divider.cycle(),
+            system: self,
+        };
         cycles(&mut bus);
         self.now = bus.now;
     }
@@ -150,7 +158,10 @@ impl System {
     #[inline(never)]
     pub(super) fn step_watched(&mut self, cpu: &mut Cpu, watcher: &mut dyn Watcher) {
         let prefetched = self.prefetched.take();
-        let mut bus = WatchedBus { system: self, watcher };
+        let mut bus = WatchedBus {
+            system: self,
+            watcher,
+        };
         let opcode = match prefetched {
             Some(opcode) => {
                 bus.idle();
@@ -200,7 +211,12 @@ impl Watcher for () {}
 impl<F: FnMut(Access)> Watcher for F {
     fn access(&mut self, system: &mut System, kind: AccessKind, address: u16, value: u8) {
         let blocked = system.is_blocked(address, kind == AccessKind::Write);
-        self(Access { kind, address, value, blocked });
+        self(Access {
+            kind,
+            address,
+            value,
+            blocked,
+        });
     }
 }
 
@@ -231,7 +247,8 @@ impl Bus for WatchedBus<'_> {
 
     #[inline(never)]
     fn write(&mut self, address: u16, value: u8) {
-        self.watcher.access(self.system, AccessKind::Write, address, value);
+        self.watcher
+            .access(self.system, AccessKind::Write, address, value);
         self.system.write(self.system.now, address, value);
         self.idle();
     }

@@ -30,7 +30,14 @@ pub(super) struct Hdma {
 
 impl Default for Hdma {
     fn default() -> Self {
-        Self { source: 0xFFF0, destination: 0xFFF0, remaining: 0x7F, paced: false, requested: false, in_hblank: false }
+        Self {
+            source: 0xFFF0,
+            destination: 0xFFF0,
+            remaining: 0x7F,
+            paced: false,
+            requested: false,
+            in_hblank: false,
+        }
     }
 }
 
@@ -78,7 +85,11 @@ impl System {
 
     /// With the LCD off, the PPU looks as if it were in one long HBlank.
     fn hdma_sees_hblank(&mut self, now: u64) -> bool {
-        !self.ppu.is_on() || self.ppu.hblank_start().is_some_and(|start| start + REQUEST_DELAY <= now)
+        !self.ppu.is_on()
+            || self
+                .ppu
+                .hblank_start()
+                .is_some_and(|start| start + REQUEST_DELAY <= now)
     }
 
     #[inline]
@@ -127,7 +138,11 @@ impl System {
 
     /// Returns whether any blocks are left.
     fn move_block(&mut self) -> bool {
-        let Hdma { source, destination, .. } = self.hdma;
+        let Hdma {
+            source,
+            destination,
+            ..
+        } = self.hdma;
         self.catch_up_ppu(self.now);
         let end = self.now + u64::from(BLOCK) * BYTE_TICKS;
         let undisturbed = self.shortcuts && !self.oam_dma.is_busy() && self.ppu.rests_until(end);
@@ -151,7 +166,9 @@ impl System {
         let bytes = match source {
             ..0x8000 if !self.is_booting() => {
                 let source = usize::from(source);
-                self.cartridge.rom().get(self.cartridge.rom_offsets()[source >> 14] + source % 0x4000..)?
+                self.cartridge
+                    .rom()
+                    .get(self.cartridge.rom_offsets()[source >> 14] + source % 0x4000..)?
             }
             0xC000..0xE000 => &self.memory.work_ram[self.memory.work_index(source)..],
             _ => return None,

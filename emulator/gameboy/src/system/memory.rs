@@ -25,7 +25,13 @@ pub(crate) struct Memory {
 
 impl Memory {
     pub(super) fn new(noise: &mut Noise) -> Self {
-        let mut memory = Self { rom_pages: [UNMAPPED; _], ram_pages: [UNMAPPED; _], bank: 0, high_ram: [0; _], work_ram: [0; _] };
+        let mut memory = Self {
+            rom_pages: [UNMAPPED; _],
+            ram_pages: [UNMAPPED; _],
+            bank: 0,
+            high_ram: [0; _],
+            work_ram: [0; _],
+        };
         noise.fill(&mut memory.high_ram);
         noise.fill(&mut memory.work_ram);
         memory
@@ -38,19 +44,25 @@ impl Memory {
 
     /// Where an address from $C000 up is in work RAM. The address lines above 12 are not decoded.
     pub(super) fn work_index(&self, address: u16) -> usize {
-        let bank = if address & 0x1000 == 0 { 0 } else { self.upper_bank() };
+        let bank = if address & 0x1000 == 0 {
+            0
+        } else {
+            self.upper_bank()
+        };
         bank * BANK_SIZE + usize::from(address) % BANK_SIZE
     }
 
     #[inline(always)]
     pub(super) fn mapped_ram(&mut self, address: u16) -> Option<&mut u8> {
         let address = usize::from(address);
-        self.work_ram.get_mut(self.ram_pages[address >> 12].wrapping_add(address))
+        self.work_ram
+            .get_mut(self.ram_pages[address >> 12].wrapping_add(address))
     }
 
     #[inline(always)]
     pub(super) fn high(&mut self, address: u16) -> Option<&mut u8> {
-        self.high_ram.get_mut(usize::from(address.wrapping_sub(HIGH_RAM)))
+        self.high_ram
+            .get_mut(usize::from(address.wrapping_sub(HIGH_RAM)))
     }
 }
 
@@ -58,7 +70,10 @@ impl System {
     #[inline(always)]
     pub(super) fn mapped_rom(&self, address: u16) -> Option<u8> {
         let address = usize::from(address);
-        self.cartridge.rom().get(self.memory.rom_pages[address >> 14].wrapping_add(address)).copied()
+        self.cartridge
+            .rom()
+            .get(self.memory.rom_pages[address >> 14].wrapping_add(address))
+            .copied()
     }
 
     /// Rebuilds the page tables. OAM DMA takes over the buses, so nothing is plain while it runs.
@@ -67,7 +82,11 @@ impl System {
         for page in 0xC..=0xE {
             let address = page * BANK_SIZE;
             let offset = self.memory.work_index(address as u16).wrapping_sub(address);
-            self.memory.ram_pages[page] = if self.oam_dma.is_busy() { UNMAPPED } else { offset };
+            self.memory.ram_pages[page] = if self.oam_dma.is_busy() {
+                UNMAPPED
+            } else {
+                offset
+            };
         }
     }
 
@@ -75,7 +94,15 @@ impl System {
     pub(super) fn remap_rom(&mut self) {
         let [lower, upper] = self.cartridge.rom_offsets();
         let busy = self.oam_dma.is_busy();
-        self.memory.rom_pages[0] = if busy || self.is_booting() { UNMAPPED } else { lower };
-        self.memory.rom_pages[1] = if busy { UNMAPPED } else { upper.wrapping_sub(0x4000) };
+        self.memory.rom_pages[0] = if busy || self.is_booting() {
+            UNMAPPED
+        } else {
+            lower
+        };
+        self.memory.rom_pages[1] = if busy {
+            UNMAPPED
+        } else {
+            upper.wrapping_sub(0x4000)
+        };
     }
 }

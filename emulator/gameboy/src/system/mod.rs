@@ -5,6 +5,7 @@
 
 mod access;
 mod buses;
+mod color_registers;
 mod hdma;
 mod io;
 mod memory;
@@ -29,8 +30,8 @@ use crate::ppu::Ppu;
 use crate::serial::Serial;
 use crate::super_screen::SuperScreen;
 use crate::timer::Timer;
+use color_registers::ColorRegisters;
 use hdma::Hdma;
-use io::ColorRegisters;
 use memory::Memory;
 use oam_dma::OamDma;
 use std::sync::Arc;
@@ -76,7 +77,13 @@ pub(crate) struct System {
 
 impl System {
     /// The machine at power-on, before any boot ROM has run.
-    pub(crate) fn new(cartridge: Cartridge, model: Model, seed: u64, boot_rom: Option<Arc<[u8]>>, shortcuts: bool) -> Self {
+    pub(crate) fn new(
+        cartridge: Cartridge,
+        model: Model,
+        seed: u64,
+        boot_rom: Option<Arc<[u8]>>,
+        shortcuts: bool,
+    ) -> Self {
         let mut noise = Noise::new(seed);
         let mut ppu = Ppu::new(model, shortcuts, POWER_ON);
         noise.fill(ppu.oam_mut());
@@ -84,7 +91,11 @@ impl System {
             now: POWER_ON,
             deadline: 0,
             memory: Memory::new(&mut noise),
-            divider: Divider { start: POWER_ON, start_count: 0, double_speed: false },
+            divider: Divider {
+                start: POWER_ON,
+                start_count: 0,
+                double_speed: false,
+            },
             interrupts: Interrupts::default(),
             events: Events::empty(),
             sleep: Sleep::Awake,
@@ -101,7 +112,9 @@ impl System {
             timer: Timer::new(),
             serial: Serial::new(),
             joypad: Joypad::default(),
-            super_screen: model.is_super().then(|| Box::new(SuperScreen::new(cartridge.header()))),
+            super_screen: model
+                .is_super()
+                .then(|| Box::new(SuperScreen::new(cartridge.header()))),
             cartridge,
             apu: Apu::new(model),
             ppu,
@@ -122,11 +135,13 @@ impl System {
     }
 
     fn catch_up_timer(&mut self, now: u64) {
-        self.timer.catch_up(now, &self.divider, &mut self.interrupts.requested);
+        self.timer
+            .catch_up(now, &self.divider, &mut self.interrupts.requested);
     }
 
     fn catch_up_serial(&mut self, now: u64) {
-        self.serial.catch_up(now, &self.divider, &mut self.interrupts.requested);
+        self.serial
+            .catch_up(now, &self.divider, &mut self.interrupts.requested);
     }
 
     #[inline]

@@ -32,7 +32,12 @@ pub(super) struct OamDma {
 impl OamDma {
     pub(super) fn new(model: Model) -> Self {
         let source = if model.is_color() { 0 } else { 0xFF };
-        Self { source, position: OAM_SIZE, countdown: 0, next_step: NEVER }
+        Self {
+            source,
+            position: OAM_SIZE,
+            countdown: 0,
+            next_step: NEVER,
+        }
     }
 
     #[inline]
@@ -93,7 +98,11 @@ impl System {
     fn step_oam_dma(&mut self) -> Option<u8> {
         let dma = &mut self.oam_dma;
         self.ppu.advance(dma.next_step);
-        dma.position = if dma.countdown == 1 { 0 } else { OAM_SIZE.min(dma.position + 1) };
+        dma.position = if dma.countdown == 1 {
+            0
+        } else {
+            OAM_SIZE.min(dma.position + 1)
+        };
         dma.countdown = dma.countdown.saturating_sub(1);
         dma.next_step += self.divider.cycle();
         let position = (dma.position < OAM_SIZE).then_some(dma.position);
@@ -109,11 +118,18 @@ impl System {
     /// is not looking.
     fn copy_to_oam_at_once(&mut self, now: u64) {
         let (dma, cycle) = (&mut self.oam_dma, self.divider.cycle());
-        let count = (now.saturating_sub(dma.next_step) / cycle).min(u64::from(OAM_SIZE - 1 - dma.position));
+        let count =
+            (now.saturating_sub(dma.next_step) / cycle).min(u64::from(OAM_SIZE - 1 - dma.position));
         let end = dma.next_step + count * cycle;
-        if count > 0 && dma.countdown == 0 && (0xC0..0xE0).contains(&dma.source) && self.ppu.rests_until(end) {
+        if count > 0
+            && dma.countdown == 0
+            && (0xC0..0xE0).contains(&dma.source)
+            && self.ppu.rests_until(end)
+        {
             let first = dma.position + 1;
-            let from = self.memory.work_index(u16::from_be_bytes([dma.source, first]));
+            let from = self
+                .memory
+                .work_index(u16::from_be_bytes([dma.source, first]));
             let bytes = &self.memory.work_ram[from..][..count as usize];
             self.ppu.oam_mut()[usize::from(first)..][..bytes.len()].copy_from_slice(bytes);
             (dma.position, dma.next_step) = (dma.position + count as u8, end);
@@ -158,8 +174,12 @@ impl System {
     /// On a CGB, work RAM stays reachable during a transfer from the cartridge, but address line 12
     /// is the DMA unit's.
     fn work_ram_beside_dma(&mut self, address: u16) -> Option<&mut u8> {
-        let reachable = self.model.is_color() && address >= 0xC000 && self.wires_of(self.oam_dma.source) == Wires::Cartridge;
-        let index = self.memory.work_index((address & 0xFFF) | (u16::from(self.oam_dma.source & 0x10) << 8));
+        let reachable = self.model.is_color()
+            && address >= 0xC000
+            && self.wires_of(self.oam_dma.source) == Wires::Cartridge;
+        let index = self
+            .memory
+            .work_index((address & 0xFFF) | (u16::from(self.oam_dma.source & 0x10) << 8));
         reachable.then(|| &mut self.memory.work_ram[index])
     }
 

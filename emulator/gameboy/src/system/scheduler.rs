@@ -1,8 +1,8 @@
 //! What happens between instructions: sleep, HDMA, interrupts, and choosing the next deadline.
 
+use super::System;
 use super::buses::{Access, WatchedBus, Watcher};
 use super::sleep::Sleep;
-use super::System;
 use crate::clock::NEVER;
 use crate::cpu::{Cpu, Signal};
 use crate::interrupts::Interrupt;
@@ -42,7 +42,11 @@ impl System {
     }
 
     /// Does the next single thing, and shows the CPU's accesses to `watch`.
-    pub(crate) fn watch_step(&mut self, cpu: &mut Cpu, mut watch: &mut dyn FnMut(Access)) -> Events {
+    pub(crate) fn watch_step(
+        &mut self,
+        cpu: &mut Cpu,
+        mut watch: &mut dyn FnMut(Access),
+    ) -> Events {
         self.events = Events::empty();
         self.poll();
         self.step(cpu, self.now, &mut watch);
@@ -86,7 +90,9 @@ impl System {
 
     fn interrupt_is_due(&self) -> bool {
         let interrupts = &self.interrupts;
-        interrupts.master_enable && interrupts.enabled_at != self.now && !interrupts.pending().is_empty()
+        interrupts.master_enable
+            && interrupts.enabled_at != self.now
+            && !interrupts.pending().is_empty()
     }
 
     /// The plain way: one instruction, dispatch, HDMA block, or stretch of sleep up to `until`.
@@ -97,9 +103,18 @@ impl System {
             self.run_hdma(cpu);
         } else if self.interrupt_is_due() {
             self.begin_dispatch(cpu);
-            cpu.begin_dispatch(&mut WatchedBus { system: self, watcher });
+            cpu.begin_dispatch(&mut WatchedBus {
+                system: self,
+                watcher,
+            });
             let interrupt = self.choose_interrupt();
-            cpu.finish_dispatch(&mut WatchedBus { system: self, watcher }, interrupt.vector());
+            cpu.finish_dispatch(
+                &mut WatchedBus {
+                    system: self,
+                    watcher,
+                },
+                interrupt.vector(),
+            );
             self.acknowledge(interrupt);
         } else {
             self.step_watched(cpu, watcher);
@@ -138,15 +153,28 @@ impl System {
             // Only `ei`'s delay holds the interrupt back.
             return 0;
         }
-        self.interrupt_deadline(self.interrupts.enabled).min(self.hdma_deadline())
+        self.interrupt_deadline(self.interrupts.enabled)
+            .min(self.hdma_deadline())
     }
 
     /// The earliest tick at which one of `wanted` could be requested, or a frame end.
     #[inline]
     pub(super) fn interrupt_deadline(&mut self, wanted: Interrupt) -> u64 {
-        let stat = if wanted.contains(Interrupt::STAT) { self.ppu.stat_deadline() } else { NEVER };
-        let timer = if wanted.contains(Interrupt::TIMER) { self.timer.deadline(&self.divider) } else { NEVER };
-        let serial = if wanted.contains(Interrupt::SERIAL) { self.serial.deadline(&self.divider) } else { NEVER };
+        let stat = if wanted.contains(Interrupt::STAT) {
+            self.ppu.stat_deadline()
+        } else {
+            NEVER
+        };
+        let timer = if wanted.contains(Interrupt::TIMER) {
+            self.timer.deadline(&self.divider)
+        } else {
+            NEVER
+        };
+        let serial = if wanted.contains(Interrupt::SERIAL) {
+            self.serial.deadline(&self.divider)
+        } else {
+            NEVER
+        };
         self.ppu.frame_deadline().min(stat).min(timer).min(serial)
     }
 

@@ -12,7 +12,9 @@ const SWITCH_PAUSE: u64 = 0x2_0004;
 pub(crate) enum Sleep {
     Awake,
     /// Until an enabled interrupt is requested or, after a speed switch, until a tick.
-    Halted { until: u64 },
+    Halted {
+        until: u64,
+    },
     /// Until a button is pressed. The divider stands still.
     Stopped,
     /// For good, after this illegal opcode.
@@ -83,7 +85,11 @@ impl System {
     fn stay_halted(&mut self, limit: u64, until: u64) {
         // The clock needs some notice to start again: half a machine cycle, or on a CGB a whole one.
         let notice = self.divider.cycle() >> u8::from(!self.model.is_color());
-        let waking = if self.interrupts.pending().is_empty() { self.interrupt_deadline(self.interrupts.enabled) + notice } else { 0 };
+        let waking = if self.interrupts.pending().is_empty() {
+            self.interrupt_deadline(self.interrupts.enabled) + notice
+        } else {
+            0
+        };
         self.skip_to(waking.min(self.ppu.frame_deadline()).min(limit).min(until));
         self.catch_up_enabled_interrupts(self.now - notice);
         if !self.interrupts.pending().is_empty() || self.now >= until {
@@ -120,7 +126,12 @@ impl System {
         let (start, doubling) = (self.now, !self.divider.double_speed);
         self.fall_asleep(Sleep::Halted { until: NEVER }, start + self.divider.cycle());
         // The faster clock takes over two machine cycles later; the slower one at once.
-        let switch = start + if doubling { 2 * self.divider.cycle() } else { 0 };
+        let switch = start
+            + if doubling {
+                2 * self.divider.cycle()
+            } else {
+                0
+            };
         self.catch_up_interrupts(switch);
         self.apu.catch_up(switch, &self.divider);
         self.divider.start_count = self.divider.count(switch) as u16;
@@ -132,7 +143,9 @@ impl System {
         }
         self.color_registers.switch_armed = false;
         self.now = self.divider.time_of(8);
-        self.sleep = Sleep::Halted { until: self.divider.time_of(SWITCH_PAUSE) };
+        self.sleep = Sleep::Halted {
+            until: self.divider.time_of(SWITCH_PAUSE),
+        };
     }
 
     fn stop_clocks(&mut self) {
@@ -145,7 +158,11 @@ impl System {
     fn stay_stopped(&mut self, limit: u64) {
         const FRAME: u64 = CYCLES_PER_FRAME * TICKS_PER_DOT;
         let before = self.now;
-        let limit = if self.joypad.is_pressed() { before } else { limit };
+        let limit = if self.joypad.is_pressed() {
+            before
+        } else {
+            limit
+        };
         if self.model.is_color() || !self.ppu.is_on() {
             self.skip_to(limit.min(self.ppu.frame_deadline()));
         } else {

@@ -16,7 +16,10 @@ impl System {
             archive.reject("booting");
         }
         archive.field("cgb_mode", &mut self.cgb_mode);
-        let mut prefetched = [u8::from(self.prefetched.is_some()), self.prefetched.unwrap_or(0)];
+        let mut prefetched = [
+            u8::from(self.prefetched.is_some()),
+            self.prefetched.unwrap_or(0),
+        ];
         archive.field("prefetched", &mut prefetched);
         self.prefetched = (prefetched[0] != 0).then_some(prefetched[1]);
         archive.group("sleep", |archive| self.sleep.transfer(archive));
@@ -43,7 +46,9 @@ impl System {
             self.remap();
             // A chip that was far behind would take for ever to catch up.
             let near = |time: u64| time.abs_diff(self.now) < TICKS_PER_SECOND;
-            let in_step = (POWER_ON..NEVER / 8).contains(&self.now) && self.ppu.beam_time().is_none_or(near) && near(self.timer.time());
+            let in_step = (POWER_ON..NEVER / 8).contains(&self.now)
+                && self.ppu.beam_time().is_none_or(near)
+                && near(self.timer.time());
             if !in_step {
                 archive.reject("now");
             }

@@ -26,7 +26,11 @@ pub(super) struct LoopHints {
 
 impl LoopHints {
     pub(super) fn new() -> Self {
-        Self { patience: [1; _], penalty: [1; _], due: None }
+        Self {
+            patience: [1; _],
+            penalty: [1; _],
+            due: None,
+        }
     }
 
     #[inline(always)]
@@ -48,7 +52,11 @@ impl LoopHints {
 
     fn record(&mut self, start: u16, paid: bool) {
         let slot = usize::from(start as u8);
-        self.penalty[slot] = if paid { 1 } else { (self.penalty[slot] * 2).min(4096) };
+        self.penalty[slot] = if paid {
+            1
+        } else {
+            (self.penalty[slot] * 2).min(4096)
+        };
         self.patience[slot] = self.penalty[slot];
     }
 }
@@ -64,7 +72,11 @@ impl Watcher for Trial {
     fn access(&mut self, system: &mut System, kind: AccessKind, address: u16, value: u8) {
         if kind == AccessKind::Write {
             // A call pushes the same return address every turn.
-            let old = system.memory.mapped_ram(address).copied().or(system.memory.high(address).copied());
+            let old = system
+                .memory
+                .mapped_ram(address)
+                .copied()
+                .or(system.memory.high(address).copied());
             self.harmless &= old == Some(value);
         } else {
             let until = system.stable_until(system.now, address);
@@ -81,7 +93,10 @@ impl System {
     /// Runs the loop that starts at PC for a turn, and skips as many more as are sure to be alike.
     pub(super) fn skip_waiting_loop(&mut self, cpu: &mut Cpu) {
         let (before, began) = (cpu.registers(), self.now);
-        let mut trial = Trial { harmless: true, slack: NEVER };
+        let mut trial = Trial {
+            harmless: true,
+            slack: NEVER,
+        };
         for _ in 0..LONGEST_TURN {
             self.step_watched(cpu, &mut trial);
             if cpu.pc == before.pc || !trial.harmless || self.now >= self.deadline {

@@ -1,5 +1,8 @@
 //! The drawing loops with AVX2, 32 pixels at a time.
-#![expect(unsafe_code, reason = "calling AVX2 code needs it; `docs/speed.md` has the gain")]
+#![expect(
+    unsafe_code,
+    reason = "calling AVX2 code needs it; `docs/speed.md` has the gain"
+)]
 
 use super::{Mixing, TileRun};
 use crate::ppu::palettes::ColorTable;
@@ -27,7 +30,11 @@ impl Available {
     pub(super) fn decode_tiles(self, scene: &Scene, run: TileRun, out: &mut [u8]) {
         // SAFETY: `self` is made only where AVX2 was detected.
         unsafe {
-            if scene.cgb_mode { decode_tiles::<true>(scene, run, out) } else { decode_tiles::<false>(scene, run, out) }
+            if scene.cgb_mode {
+                decode_tiles::<true>(scene, run, out)
+            } else {
+                decode_tiles::<false>(scene, run, out)
+            }
         }
     }
 
@@ -66,7 +73,8 @@ fn objects_on_line(oam: &Oam, top: u8, height: u8) -> u64 {
 fn turned(row: &[u8], first: u8) -> __m256i {
     let order = _mm256_add_epi8(cast(const { counting::<1>() }), bytes(first));
     let order = _mm256_and_si256(order, bytes(31));
-    let [low, high] = [&row[..16], &row[16..32]].map(|half| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(half)), order));
+    let [low, high] = [&row[..16], &row[16..32]]
+        .map(|half| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(half)), order));
     _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(order))
 }
 
@@ -87,21 +95,33 @@ fn row_addresses(control: Lcdc, tiles: __m128i, attributes: __m128i, y: u8) -> [
     let words = |value: u8| _mm256_set1_epi16(value.into());
     let attributes = _mm256_cvtepu8_epi16(attributes);
     // Signed numbering is unsigned numbering with the top bit turned over, from $8800.
-    let bias = words(if control.contains(Lcdc::UNSIGNED_TILES) { 0 } else { 0x80 });
+    let bias = words(if control.contains(Lcdc::UNSIGNED_TILES) {
+        0
+    } else {
+        0x80
+    });
     let tiles = _mm256_add_epi16(_mm256_xor_si256(_mm256_cvtepu8_epi16(tiles), bias), bias);
     let flipped = _mm256_srai_epi16::<15>(_mm256_slli_epi16::<9>(attributes));
     let row = _mm256_and_si256(_mm256_xor_si256(words((y & 7) * 2), flipped), words(14));
     let bank = _mm256_slli_epi16::<10>(_mm256_and_si256(attributes, words(attribute::BANK)));
-    cast(_mm256_or_si256(_mm256_or_si256(_mm256_slli_epi16::<4>(tiles), row), bank))
+    cast(_mm256_or_si256(
+        _mm256_or_si256(_mm256_slli_epi16::<4>(tiles), row),
+        bank,
+    ))
 }
 
 #[target_feature(enable = "avx2")]
 fn decode_tiles<const CGB: bool>(scene: &Scene, run: TileRun, out: &mut [u8]) {
     let map_row = run.map_row & 0x1FE0;
     let tiles: [__m128i; 2] = cast(turned(&scene.vram[map_row..], run.first_column));
-    let attributes = if CGB { turned(&scene.vram[VRAM_BANK_SIZE + map_row..], run.first_column) } else { _mm256_setzero_si256() };
+    let attributes = if CGB {
+        turned(&scene.vram[VRAM_BANK_SIZE + map_row..], run.first_column)
+    } else {
+        _mm256_setzero_si256()
+    };
     let halves: [__m128i; 2] = cast(attributes);
-    let addresses: [[u16; 4]; 8] = cast([0, 1].map(|half| row_addresses(scene.control, tiles[half], halves[half], run.y)));
+    let addresses: [[u16; 4]; 8] =
+        cast([0, 1].map(|half| row_addresses(scene.control, tiles[half], halves[half], run.y)));
     let attributes: [i32; 8] = cast(attributes);
 
     let each_tile: __m256i = cast(const { counting::<8>() });
@@ -110,16 +130,35 @@ fn decode_tiles<const CGB: bool>(scene: &Scene, run: TileRun, out: &mut [u8]) {
     let left_to_right = _mm256_set1_epi64x(0x0102_0408_1020_4080);
     let right_to_left = _mm256_set1_epi64x(0x0102_0408_1020_4080_i64.swap_bytes());
 
-    let groups = out.as_chunks_mut::<32>().0.iter_mut().take(usize::from(run.tiles.div_ceil(4)));
+    let groups = out
+        .as_chunks_mut::<32>()
+        .0
+        .iter_mut()
+        .take(usize::from(run.tiles.div_ceil(4)));
     for ((out, addresses), attributes) in groups.zip(addresses).zip(attributes) {
-        let rows = addresses.map(|address| load::<u16>(&scene.vram[usize::from(address & 0x3FFE)..][..2]));
+        let rows =
+            addresses.map(|address| load::<u16>(&scene.vram[usize::from(address & 0x3FFE)..][..2]));
         let rows = _mm256_set1_epi64x(cast(rows));
         let attributes = _mm256_shuffle_epi8(_mm256_set1_epi32(attributes), each_tile);
-        let bits = if CGB { _mm256_blendv_epi8(left_to_right, right_to_left, _mm256_slli_epi16::<2>(attributes)) } else { left_to_right };
-        let [low, high] = [low_planes, high_planes].map(|plane| _mm256_min_epu8(_mm256_and_si256(_mm256_shuffle_epi8(rows, plane), bits), bytes(1)));
+        let bits = if CGB {
+            _mm256_blendv_epi8(
+                left_to_right,
+                right_to_left,
+                _mm256_slli_epi16::<2>(attributes),
+            )
+        } else {
+            left_to_right
+        };
+        let [low, high] = [low_planes, high_planes].map(|plane| {
+            _mm256_min_epu8(
+                _mm256_and_si256(_mm256_shuffle_epi8(rows, plane), bits),
+                bytes(1),
+            )
+        });
         let mut pixels = _mm256_add_epi8(low, _mm256_add_epi8(high, high));
         if CGB {
-            let palette = _mm256_slli_epi16::<2>(_mm256_and_si256(attributes, bytes(attribute::CGB_PALETTE)));
+            let palette =
+                _mm256_slli_epi16::<2>(_mm256_and_si256(attributes, bytes(attribute::CGB_PALETTE)));
             let in_front = _mm256_and_si256(attributes, bytes(BACKGROUND_IN_FRONT));
             pixels = _mm256_or_si256(pixels, _mm256_or_si256(palette, in_front));
         }
@@ -130,8 +169,14 @@ fn decode_tiles<const CGB: bool>(scene: &Scene, run: TileRun, out: &mut [u8]) {
 /// Looks up 32 pixels in the first `PARTS` sixteen-entry parts of one channel's table.
 #[target_feature(enable = "avx2")]
 fn look_up<const PARTS: usize>(channel: &[u8; 64], pixels: __m256i) -> __m256i {
-    let part = |part: usize| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(&channel[16 * part..][..16])), pixels);
-    let pair = |first| _mm256_blendv_epi8(part(first), part(first + 1), _mm256_slli_epi16::<3>(pixels));
+    let part = |part: usize| {
+        _mm256_shuffle_epi8(
+            _mm256_broadcastsi128_si256(load(&channel[16 * part..][..16])),
+            pixels,
+        )
+    };
+    let pair =
+        |first| _mm256_blendv_epi8(part(first), part(first + 1), _mm256_slli_epi16::<3>(pixels));
     match PARTS {
         1 => part(0),
         2 => pair(0),
@@ -143,10 +188,20 @@ fn look_up<const PARTS: usize>(channel: &[u8; 64], pixels: __m256i) -> __m256i {
 fn paint<const PARTS: usize>(mixing: &Mixing, table: &ColorTable, count: usize, out: &mut [u32]) {
     let zero = _mm256_setzero_si256();
     let shown = bytes(if mixing.background_shown { 0xFF } else { 0 });
-    let covering_colors = bytes(if mixing.background_can_cover { COLOR } else { 0 });
+    let covering_colors = bytes(if mixing.background_can_cover {
+        COLOR
+    } else {
+        0
+    });
     let length = count.next_multiple_of(32);
-    let objects = mixing.objects.map(|objects| objects[..length].as_chunks::<32>().0);
-    let chunks = mixing.background[..length].as_chunks::<32>().0.iter().zip(out[..length].as_chunks_mut::<32>().0);
+    let objects = mixing
+        .objects
+        .map(|objects| objects[..length].as_chunks::<32>().0);
+    let chunks = mixing.background[..length]
+        .as_chunks::<32>()
+        .0
+        .iter()
+        .zip(out[..length].as_chunks_mut::<32>().0);
 
     for (index, (&background, out)) in chunks.enumerate() {
         let mut pixels = _mm256_and_si256(cast(background), shown);
@@ -164,8 +219,14 @@ fn paint<const PARTS: usize>(mixing: &Mixing, table: &ColorTable, count: usize, 
         let blue = look_up::<PARTS>(&table[0], pixels);
         let green = look_up::<PARTS>(&table[1], pixels);
         let red = look_up::<PARTS>(&table[2], pixels);
-        let first = (_mm256_unpacklo_epi8(blue, green), _mm256_unpacklo_epi8(red, zero));
-        let second = (_mm256_unpackhi_epi8(blue, green), _mm256_unpackhi_epi8(red, zero));
+        let first = (
+            _mm256_unpacklo_epi8(blue, green),
+            _mm256_unpacklo_epi8(red, zero),
+        );
+        let second = (
+            _mm256_unpackhi_epi8(blue, green),
+            _mm256_unpackhi_epi8(red, zero),
+        );
         *out = cast([
             _mm256_unpacklo_epi16(first.0, first.1),
             _mm256_unpackhi_epi16(first.0, first.1),

@@ -10,7 +10,8 @@ fn both_versions_find_the_same_objects() {
     for top in 0..=255 {
         noise.fill(&mut oam);
         for height in [8, 16] {
-            let [best, portable] = [Kernels::best(), Kernels::Portable].map(|kernels| kernels.objects_on_line(&oam, top, height));
+            let [best, portable] = [Kernels::best(), Kernels::Portable]
+                .map(|kernels| kernels.objects_on_line(&oam, top, height));
             assert_eq!(best, portable);
         }
     }
@@ -26,7 +27,12 @@ fn both_versions_decode_the_same_tiles() {
         scene.cgb_mode = noise.byte() & 1 == 0;
         let y = noise.byte();
         let map_row = scene.map_row(Lcdc::BACKGROUND_MAP, y);
-        let run = TileRun { map_row, first_column: noise.byte() % 32, tiles: noise.byte() % 21 + 1, y };
+        let run = TileRun {
+            map_row,
+            first_column: noise.byte() % 32,
+            tiles: noise.byte() % 21 + 1,
+            y,
+        };
         let [best, portable] = [Kernels::best(), Kernels::Portable].map(|kernels| {
             let mut out = [0; 200];
             kernels.decode_tiles(&scene, run, &mut out);
