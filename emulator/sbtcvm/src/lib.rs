@@ -44,6 +44,6 @@ pub use drives::{DiskLibrary, MountError, Volume};
 pub use exception::{Exception, Halt};
 pub use machine::{Machine, Pause, Picture};
 pub use mouse::MouseButton;
-pub use sound::SAMPLE_RATE;
+pub use plotter::FRAMES_PER_SECOND;
 pub use state::StateError;
 pub use tty::{Color, Printed};

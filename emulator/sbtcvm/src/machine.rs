@@ -16,7 +16,7 @@ use crate::plotter::{FRAMES_PER_SECOND, Mode, Plotter};
 use crate::queue::Queue;
 use crate::random::Random;
 use crate::shell::Shell;
-use crate::sound::{SAMPLE_RATE, Sound};
+use crate::sound::{self, Sound};
 use crate::tty::{self, Tty};
 use crate::{Config, Cpu, Devices, Halt, Keyboard, MouseButton, Printed, Processor};
 
@@ -32,7 +32,7 @@ pub enum Pause {
     Halted(Halt),
     /// The next instruction looks for input and there is none. Type a key, or end the input, and run again.
     NeedsKey,
-    /// The program will do nothing but wait for input that cannot come. This is said once;
+    /// The program will do nothing but wait for input that cannot come. This is said once for each wait;
     /// running again goes on with the wait.
     Idle,
 }
@@ -177,19 +177,16 @@ impl Machine {
     }
 
     /// How many ticks of a clock with this rate have passed since power-on.
-    fn ticks(&self, rate: u64) -> u64 {
-        let hz = u64::from(self.clock_hz.get());
-        (self.cycles / hz)
-            .wrapping_mul(rate)
-            .wrapping_add(self.cycles % hz * rate / hz)
+    fn ticks(&self, rate: u64) -> u128 {
+        u128::from(self.cycles) * u128::from(rate) / u128::from(self.clock_hz.get())
     }
 
     fn catch_up_plotter(&mut self) {
-        self.plotter.catch_up(self.ticks(FRAMES_PER_SECOND));
+        self.plotter.catch_up(self.ticks(FRAMES_PER_SECOND) as u64);
     }
 
     fn catch_up_sound(&mut self) {
-        self.sound.catch_up(self.ticks(SAMPLE_RATE.into()));
+        self.sound.catch_up(self.ticks(sound::TICKS_PER_SECOND));
     }
 
     /// Main-CPU cycles since power-on, the one that halts included.
@@ -224,10 +221,19 @@ impl Machine {
 
     /// Types characters. `'\n'` is Enter and `'\u{8}'` Backspace; those with no code are left out.
     pub fn type_text(&mut self, typed: &str) {
+        self.idle = Some(IdleWatch::default());
         let codes = typed.chars().filter_map(text::encode);
         codes
             .filter(|&code| code != Word::ZERO)
             .for_each(|code| self.keys.push_tail(code));
+    }
+
+    /// Shows characters on the TTY's screen without adding them to what the program printed.
+    pub fn echo(&mut self, shown: &str) {
+        shown
+            .chars()
+            .filter_map(text::encode)
+            .for_each(|code| self.tty.echo(code));
     }
 
     /// Says that no key will follow those already typed.
@@ -281,18 +287,14 @@ impl Machine {
         }
     }
 
-    /// Starts or stops making samples. It is off at first, and changes nothing else.
-    pub fn record_sound(&mut self, on: bool) {
-        self.sound.samples = on.then(|| self.sound.samples.take().unwrap_or_default());
+    /// Sets the samples in an emulated second, from 1 to a million, or as at first, makes none.
+    pub fn set_sample_rate(&mut self, rate: Option<f64>) {
+        self.sound.set_sample_rate(rate);
     }
 
     /// Takes the left and right samples that were made since the last take.
     pub fn take_samples(&mut self) -> Vec<[i16; 2]> {
-        self.sound
-            .samples
-            .as_mut()
-            .map(std::mem::take)
-            .unwrap_or_default()
+        self.sound.take_samples()
     }
 
     /// Gives changed files to the [`DiskLibrary`](crate::DiskLibrary), and says whether it kept

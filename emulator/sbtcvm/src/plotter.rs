@@ -8,7 +8,8 @@ use crate::queue::QUEUE_LIMIT;
 use crate::state::{Reader, StateError, Writer};
 use crate::surface::{Point, Surface};
 
-pub(crate) const FRAMES_PER_SECOND: u64 = 30;
+/// How often the plotter draws.
+pub const FRAMES_PER_SECOND: u64 = 30;
 const ITEMS_PER_FRAME: usize = 30;
 const SURFACES: usize = 27;
 /// Surface 0, among -13 to 13.

@@ -10,9 +10,10 @@ use crate::Processor;
 use crate::random::Random;
 use crate::state::{Reader, StateError, Writer};
 
-/// Stereo sample pairs in a second of the machine's sound.
-pub const SAMPLE_RATE: u32 = 48_000;
 const CHIP_RATE: u64 = 22_050;
+/// Time is counted in the chip's samples, with this many bits of fraction.
+const FRACTION_BITS: u32 = 32;
+pub(crate) const TICKS_PER_SECOND: u64 = CHIP_RATE << FRACTION_BITS;
 /// The peak of one channel at full volume.
 const AMPLITUDE: f32 = 4000.0;
 
@@ -30,7 +31,7 @@ type Settings = [Word; 5];
 #[derive(Clone, Copy)]
 struct Note {
     settings: Settings,
-    /// The output sample at which it began.
+    /// The chip's sample at which it began.
     start: u64,
 }
 
@@ -52,15 +53,12 @@ impl Note {
         }
     }
 
-    /// The level at an output sample, between the chip's two nearest.
-    fn level_at(&self, sample: u64) -> f32 {
-        let position = sample.wrapping_sub(self.start).wrapping_mul(CHIP_RATE);
-        let (index, rest) = (
-            position / u64::from(SAMPLE_RATE),
-            position % u64::from(SAMPLE_RATE),
-        );
+    /// The level at a time, between the chip's two nearest samples.
+    fn level_at(&self, time: u128) -> f32 {
+        let index = ((time >> FRACTION_BITS) as u64).wrapping_sub(self.start);
+        let fraction = time as u32 as f32 / (1_u64 << FRACTION_BITS) as f32;
         let before = self.level(index);
-        before + (self.level(index + 1) - before) * (rest as f32 / SAMPLE_RATE as f32)
+        before + (self.level(index.wrapping_add(1)) - before) * fraction
     }
 }
 
@@ -83,10 +81,17 @@ impl Channel {
 pub(crate) struct Sound {
     /// The main CPU's four, then the coprocessor's.
     channels: [Channel; 8],
-    /// How many output samples have passed since power-on.
-    now: u64,
-    /// The samples that the host has yet to take, if it is listening.
-    pub(crate) samples: Option<Vec<[i16; 2]>>,
+    now: u128,
+    listener: Option<Listener>,
+}
+
+/// The host's side of the sound, which is no part of the machine's state.
+#[derive(Clone)]
+struct Listener {
+    /// The time of the next sample, and the time between two.
+    next: u128,
+    step: u128,
+    samples: Vec<[i16; 2]>,
 }
 
 impl Sound {
@@ -98,8 +103,37 @@ impl Sound {
         Self {
             channels: [channel; 8],
             now: 0,
-            samples: None,
+            listener: None,
         }
+    }
+
+    pub(crate) fn set_sample_rate(&mut self, rate: Option<f64>) {
+        let step = rate
+            .filter(|rate| (1.0..=1e6).contains(rate))
+            .map(|rate| (TICKS_PER_SECOND as f64 / rate).ceil() as u128);
+        self.listener = step.map(|step| match self.listener.take() {
+            Some(listener) => Listener { step, ..listener },
+            None => Listener {
+                next: self.now.next_multiple_of(step),
+                step,
+                samples: Vec::new(),
+            },
+        });
+    }
+
+    /// Goes on with the listener of the sound that this replaces.
+    pub(crate) fn succeed(&mut self, old: &mut Self) {
+        self.listener = old.listener.take().map(|listener| Listener {
+            next: self.now.next_multiple_of(listener.step),
+            ..listener
+        });
+    }
+
+    pub(crate) fn take_samples(&mut self) -> Vec<[i16; 2]> {
+        self.listener
+            .as_mut()
+            .map(|listener| std::mem::take(&mut listener.samples))
+            .unwrap_or_default()
     }
 
     pub(crate) fn write(&mut self, from: Processor, unit: usize, register: usize, value: Word) {
@@ -109,30 +143,30 @@ impl Sound {
             PLAY => {
                 channel.note = Some(Note {
                     settings: channel.settings,
-                    start: self.now,
+                    start: (self.now >> FRACTION_BITS) as u64,
                 })
             }
             _ => channel.note = None,
         }
     }
 
-    /// Makes the samples before number `until`.
-    pub(crate) fn catch_up(&mut self, until: u64) {
-        let pending = self.now..until;
-        self.now = until;
-        let Some(samples) = &mut self.samples else {
+    /// Makes the samples that come before `now`.
+    pub(crate) fn catch_up(&mut self, now: u128) {
+        self.now = now;
+        let Some(listener) = &mut self.listener else {
             return;
         };
-        samples.extend(pending.map(|sample| {
+        while listener.next < now {
             let mut mix = [0.0; 2];
             for channel in &self.channels {
                 if let Some(note) = &channel.note {
-                    let (level, [left, right]) = (note.level_at(sample), channel.gains());
+                    let (level, [left, right]) = (note.level_at(listener.next), channel.gains());
                     mix = [mix[0] + level * left, mix[1] + level * right];
                 }
             }
-            mix.map(|level| level as i16)
-        }));
+            listener.samples.push(mix.map(|level| level as i16));
+            listener.next += listener.step;
+        }
     }
 
     pub(crate) fn save(&self, out: &mut Writer) {
@@ -145,7 +179,7 @@ impl Sound {
         }
     }
 
-    pub(crate) fn load(input: &mut Reader, now: u64) -> Result<Self, StateError> {
+    pub(crate) fn load(input: &mut Reader, now: u128) -> Result<Self, StateError> {
         let mut sound = Self { now, ..Self::new() };
         for channel in &mut sound.channels {
             channel.settings = input.word_array()?;

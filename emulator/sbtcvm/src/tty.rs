@@ -59,6 +59,8 @@ pub enum Printed {
     Newline,
     /// The last cell is erased.
     Backspace,
+    /// A code other than null that has no character, and so shows nothing.
+    Unassigned(Word),
 }
 
 impl Printed {
@@ -68,7 +70,7 @@ impl Printed {
             Self::Character { ascii, .. } => Some(ascii.into()),
             Self::Block { ascii, .. } => ascii.map(char::from),
             Self::Newline => Some('\n'),
-            Self::Backspace => None,
+            Self::Backspace | Self::Unassigned(_) => None,
         }
     }
 }
@@ -123,6 +125,7 @@ impl Tty {
                 Some('\n') => self.print(Printed::Newline),
                 Some(character) => self.print_character(character as u8),
                 None if value == text::BACKSPACE => self.print(Printed::Backspace),
+                None if value != Word::ZERO => self.print(Printed::Unassigned(value)),
                 None => {}
             },
             port::TRIT_DUMP => value
@@ -147,6 +150,13 @@ impl Tty {
             }
             _ => {}
         }
+    }
+
+    /// Shows a character that is no part of the program's output.
+    pub(crate) fn echo(&mut self, code: Word) {
+        let printed = self.printed.len();
+        self.write(port::TTY_WRITE, code);
+        self.printed.truncate(printed);
     }
 
     fn print_character(&mut self, ascii: u8) {
@@ -179,6 +189,7 @@ impl Tty {
             }
             Printed::Block { color, .. } => self.put(ScreenCell::solid(color)),
             Printed::Newline => self.break_line(),
+            Printed::Unassigned(_) => {}
             Printed::Backspace if self.column == 0 => {}
             Printed::Backspace => {
                 self.column -= 1;

@@ -7,6 +7,9 @@ pub const NEWLINE: Word = Word::wrapping(1);
 /// The code of the Backspace key, which also erases a cell of the screen.
 pub const BACKSPACE: Word = Word::wrapping(2);
 
+/// The code of a space.
+pub const SPACE: Word = Word::wrapping(-95);
+
 /// The letter that follows a backslash in source text, and the character that the pair means.
 pub const ESCAPES: [(char, char); 9] = [
     ('s', ' '),

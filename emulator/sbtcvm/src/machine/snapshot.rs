@@ -13,7 +13,7 @@ use crate::plotter::{FRAMES_PER_SECOND, Plotter};
 use crate::queue::Queue;
 use crate::random::Random;
 use crate::shell::Shell;
-use crate::sound::{SAMPLE_RATE, Sound};
+use crate::sound::{self, Sound};
 use crate::state::{Reader, StateError, Writer};
 use crate::tty::Tty;
 use crate::{Devices, Exception, Halt, Processor};
@@ -66,17 +66,17 @@ impl Machine {
             *random = Random(input.u64()?);
         }
         loaded.tty = Tty::load(input)?;
-        loaded.sound = Sound::load(input, loaded.ticks(SAMPLE_RATE.into()))?;
+        loaded.sound = Sound::load(input, loaded.ticks(sound::TICKS_PER_SECOND))?;
         loaded.shell = Shell::load(input)?;
         loaded.drives = Drives::load(input)?;
         loaded.keys = Queue::load(input)?;
         loaded.mouse = Mouse::load(input)?;
-        loaded.plotter = Plotter::load(input, loaded.ticks(FRAMES_PER_SECOND))?;
+        loaded.plotter = Plotter::load(input, loaded.ticks(FRAMES_PER_SECOND) as u64)?;
         input.finish()?;
 
         // What belongs to the host carries over.
         loaded.tty.printed = std::mem::take(&mut self.tty.printed);
-        loaded.sound.samples = self.sound.samples.take();
+        loaded.sound.succeed(&mut self.sound);
         loaded.drives.library = self.drives.library.take();
         loaded.idle = Some(IdleWatch::default());
         *self = loaded;

@@ -1,0 +1,1 @@
+pub(crate) fn optimize(_: &mut crate::link::Image) {}
