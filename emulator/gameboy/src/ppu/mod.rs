@@ -423,21 +423,18 @@ impl Ppu {
         Some(self.time_of(dot))
     }
 
-    /// The earliest tick at which an HBlank could next begin.
-    pub(crate) fn hblank_deadline(&mut self) -> u64 {
+    /// The earliest tick at which an HBlank could next have lasted `lag` dots.
+    pub(crate) fn hblank_deadline(&mut self, lag: Dot) -> u64 {
         if !self.is_on() {
             return NEVER;
         }
         let line = self.scene.line;
         if line < VBLANK_LINE {
-            let earliest = self.earliest_hblank(self.dot);
+            let earliest = self.earliest_hblank(self.dot) + lag;
             if earliest > self.dot {
-                return self.time_of(earliest.min(LAST_DOT));
+                return self.time_of(earliest.min(LAST_DOT + 1));
             }
         }
-        self.next_time_of(
-            if line + 1 < VBLANK_LINE { line + 1 } else { 0 },
-            EARLIEST_HBLANK,
-        )
+        self.next_time_of(if line + 1 < VBLANK_LINE { line + 1 } else { 0 }, EARLIEST_HBLANK + lag)
     }
 }

@@ -89,9 +89,7 @@ impl Ppu {
             }
         };
         match line {
-            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => self
-                .hblank_by(dot)
-                .map_or(Source::empty(), |_| Source::HBLANK),
+            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => if self.hblank_lasted(self.timing.hblank_source_lag) { Source::HBLANK } else { Source::empty() },
             0 if dot < VBLANK_DOT => Source::VBLANK,
             0 => Source::OAM,
             1..VBLANK_LINE => Source::OAM | between(Source::HBLANK, 0, 1),
@@ -163,7 +161,7 @@ impl Ppu {
             .enabled
             .difference(self.status.modes)
             .contains(Source::HBLANK);
-        if waiting && self.scene.line < VBLANK_LINE && self.hblank_by(dot).is_some() {
+        if waiting && self.scene.line < VBLANK_LINE && self.hblank_lasted(self.timing.hblank_source_lag) {
             self.status.modes = Source::HBLANK;
             self.update_interrupt_line();
         }
@@ -235,7 +233,7 @@ impl Ppu {
             }
         }
         if enabled.contains(Source::HBLANK) {
-            deadline = deadline.min(self.hblank_deadline());
+            deadline = deadline.min(self.hblank_deadline(self.timing.hblank_source_lag));
         }
         // The VBlank source rises at the frame's own deadline.
         deadline

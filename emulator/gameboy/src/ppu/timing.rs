@@ -34,6 +34,8 @@ pub(super) struct Timing {
     pub(super) vram_write_lock: Lock,
     pub(super) palette_lock: Lock,
 
+    /// Dots from the last pixel to the rise of the HBlank source of the STAT interrupt.
+    pub(super) hblank_source_lag: Dot,
     /// How many dots later the first line after switching on starts to draw.
     pub(super) first_line_lag: Dot,
 
@@ -85,10 +87,11 @@ const DMG: Timing = Timing {
     stat_delay: 0,
     scy_delay: -2,
     scx_delay: -2,
-    lyc_delay: 0,
+    lyc_delay: 2,
     palette_delay: -2,
     wy_delay: 1,
     wx_delay: -1,
+    hblank_source_lag: 1,
 };
 
 const CGB_C: Timing = Timing {
@@ -99,7 +102,7 @@ const CGB_C: Timing = Timing {
     stat_delay: 2,
     scy_delay: 0,
     scx_delay: 0,
-    lyc_delay: 5,
+    lyc_delay: 6,
     palette_delay: -1,
     wy_delay: 2,
     wx_delay: 0,
@@ -140,13 +143,13 @@ const CGB_E: Timing = Timing {
 };
 
 const CGB_E_DOUBLE: Timing = Timing {
-    ly_changes: 0,
-    ly_wraps: 7,
-    mode_1: 3,
+    ly_changes: 1,
+    ly_wraps: 6,
+    mode_1: 2,
     mode_1_ends: 3,
     line_0_mode_2: 3,
     lyc_flag_drops: 2,
-    oam_read_lock: lock(0, 82, 1),
+    oam_read_lock: lock(0, 83, 1),
     ..CGB_C_DOUBLE
 };
 

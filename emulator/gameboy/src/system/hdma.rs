@@ -115,7 +115,7 @@ impl System {
         match self.ppu.hblank_start() {
             Some(start) if !self.hdma.in_hblank => start + REQUEST_DELAY,
             Some(_) => self.ppu.next_line_time(),
-            None => self.ppu.hblank_deadline() + REQUEST_DELAY,
+            None => self.ppu.hblank_deadline(0) + REQUEST_DELAY,
         }
     }
 

@@ -86,7 +86,11 @@ impl System {
     ) -> Self {
         let mut noise = Noise::new(seed);
         let mut ppu = Ppu::new(model, shortcuts, POWER_ON);
-        noise.fill(ppu.oam_mut());
+        // A CGB's boot ROM clears OAM. So do the menus of flash cartridges, which many test ROMs
+        // for the DMG rely on; seed 0 stands for such a start.
+        if seed != 0 && !model.is_color() {
+            noise.fill(ppu.oam_mut());
+        }
         let mut system = Self {
             now: POWER_ON,
             deadline: 0,
