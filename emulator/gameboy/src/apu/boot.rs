@@ -56,7 +56,7 @@ impl Apu {
         apu.sequencer = Sequencer::resume(now, divider, handover.sequencer_step);
         // The Super Game Boy's boot ROM leaves the chime to the SNES.
         if !model.is_super() {
-            apu.write(now, divider, 0xFF14, TRIGGER | 0x07);
+            apu.squares[0].length.write_control(TRIGGER, false);
             let chime = &mut apu.squares[0].generator;
             chime.resume(handover.duty_position, handover.counts_to_step);
             chime.envelope.fade_out();

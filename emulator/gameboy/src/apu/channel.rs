@@ -1,6 +1,6 @@
 //! What the four channels have in common, and how one catches up.
 
-use super::{length::Length, mixer::Mixer};
+use super::{length::Length, mixer::Mixer, quirks::Quirks};
 
 /// An APU clock of 2 MiHz, counted so that 0 is the first after the APU was switched on. Its low
 /// bits are the phases of the 1 MiHz and 512 KiHz clocks.
@@ -11,11 +11,14 @@ const LONGEST_PATTERN: u32 = 33;
 
 /// The part of a channel that makes its waveform.
 ///
-/// [`Self::clock`] is the definition. The rest are shortcuts for the stretches in which the channel
-/// only counts.
+/// [`Self::clock_early`] and [`Self::clock_late`] are the definition. The rest are shortcuts for the
+/// stretches in which the channel only counts.
 pub(super) trait Generator: Copy {
-    /// Runs one clock.
-    fn clock(&mut self, phase: Phase);
+    /// The first half of a clock, which comes after a write takes effect, but before a read.
+    fn clock_early(&mut self, _phase: Phase, _quirks: &Quirks) {}
+
+    /// The second half of a clock.
+    fn clock_late(&mut self, _quirks: &Quirks) {}
 
     /// The digital output, from 0 to 15.
     fn level(&self) -> u8;
@@ -31,7 +34,7 @@ pub(super) trait Generator: Copy {
     fn switch_off(&mut self);
 
     /// Whether the after-effects of the last write have passed, so that the shortcuts hold.
-    fn is_steady(&self) -> bool;
+    fn is_steady(&self, phase: Phase) -> bool;
 
     /// The clocks from `phase` up to and including the next that steps the waveform.
     fn clocks_to_step(&self, phase: Phase) -> Option<u64>;
@@ -56,9 +59,20 @@ pub(super) struct Channel<G> {
 
 impl<G: Generator> Channel<G> {
     /// Runs the clocks before `end`. `powered_at` is the clock whose phase is 0.
-    pub(super) fn run(&mut self, end: u64, powered_at: u64, mixer: &mut Mixer, shortcuts: bool) {
-        while self.at < end && !(shortcuts && self.generator.is_steady()) {
-            self.generator.clock(self.at.wrapping_sub(powered_at));
+    pub(super) fn run(
+        &mut self,
+        end: u64,
+        powered_at: u64,
+        mixer: &mut Mixer,
+        quirks: &Quirks,
+        shortcuts: bool,
+    ) {
+        while self.at < end
+            && !(shortcuts && self.generator.is_steady(self.at.wrapping_sub(powered_at)))
+        {
+            self.generator
+                .clock_early(self.at.wrapping_sub(powered_at), quirks);
+            self.generator.clock_late(quirks);
             self.at += 1;
             self.publish(mixer);
         }

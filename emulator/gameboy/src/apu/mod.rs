@@ -15,6 +15,7 @@ mod quirks;
 mod registers;
 mod sequencer;
 mod square;
+mod starter;
 mod sweep;
 mod synth;
 mod wave;
@@ -27,7 +28,7 @@ use quirks::Quirks;
 use registers::{NR10, NR50, NR51, REGISTER_COUNT};
 use sequencer::Sequencer;
 use square::Square;
-use sweep::Sweep;
+
 use synth::Synth;
 use wave::Wave;
 
@@ -65,7 +66,7 @@ macro_rules! with_channel {
 pub(crate) struct Apu {
     quirks: Quirks,
     shortcuts: bool,
-    /// The first clock that the sequencer and the sweep have not run.
+    /// The first clock that the sequencer has not run.
     clock: u64,
     powered: bool,
     /// The clock, modulo 4, on which the APU was switched on. Its slower clocks count from there.
@@ -75,7 +76,7 @@ pub(crate) struct Apu {
     /// The registers as written.
     registers: [u8; REGISTER_COUNT],
     sequencer: Sequencer,
-    sweep: Sweep,
+
     squares: [Channel<Square>; 2],
     wave: Channel<Wave>,
     noise: Channel<Noise>,
@@ -104,7 +105,7 @@ impl Apu {
             stopped: false,
             registers: [0; REGISTER_COUNT],
             sequencer: Sequencer::OFF,
-            sweep: Sweep::default(),
+
             squares: [0, 1].map(|index| channel(index, Square::default(), 64)),
             wave: channel(2, Wave::with_ram(boot::DMG_WAVE_RAM), 256),
             noise: channel(3, Noise::default(), 64),
@@ -184,7 +185,7 @@ impl Apu {
         self.clock.wrapping_sub(self.powered_at)
     }
 
-    /// Runs the sequencer and the sweep up to `now`, and leaves the channels behind.
+    /// Runs the sequencer up to `now`, and leaves the channels behind.
     #[inline]
     fn run_to(&mut self, now: u64, divider: &Divider) {
         let end = now / TICKS_PER_CLOCK;
@@ -196,14 +197,10 @@ impl Apu {
         }
     }
 
-    /// The next clock on which the sequencer or the sweep does anything.
+    /// The next clock on which the sequencer does anything.
     #[inline]
     fn next_event(&self) -> u64 {
-        if self.sweep.is_busy() {
-            self.clock
-        } else {
-            self.sequencer.next_edge.min(self.sequencer.pulses_end)
-        }
+        self.sequencer.next_edge.min(self.sequencer.pulses_end)
     }
 
     fn run_events(&mut self, end: u64, divider: &Divider) {
@@ -228,19 +225,27 @@ impl Apu {
         }
     }
 
-    /// The sequencer and the sweep act late in a clock, after the channels have counted.
+    /// The sequencer acts at the end of a clock, after the channels.
     fn run_event(&mut self, clock: u64, divider: &Divider) {
-        if self.sweep.is_busy() {
-            let phase = clock.wrapping_sub(self.powered_at);
-            self.change(0, |apu| {
-                apu.sweep.clock(phase, &mut apu.squares[0].generator)
-            });
-        }
+        self.settle();
         if self.sequencer.pulses_end <= clock {
             self.end_envelope_pulses();
         }
         if self.sequencer.next_edge <= clock {
             self.sequencer_edge(divider);
+        }
+    }
+
+    /// Brings up the channels that may yet change more than their place in their waveform.
+    fn settle(&mut self) {
+        for index in 0..4 {
+            let powered_at = self.powered_at;
+            if !with_channel!(self, index, |channel| channel
+                .generator
+                .is_steady(channel.at.wrapping_sub(powered_at)))
+            {
+                self.sync(index);
+            }
         }
     }
 
@@ -256,6 +261,7 @@ impl Apu {
             self.clock,
             self.powered_at,
             &mut self.mixer,
+            &self.quirks,
             self.shortcuts
         ));
     }
@@ -316,7 +322,7 @@ impl Apu {
         archive.field("stopped", &mut self.stopped);
         archive.field("registers", &mut self.registers);
         archive.group("sequencer", |archive| self.sequencer.transfer(archive));
-        archive.group("sweep", |archive| self.sweep.transfer(archive));
+
         for (index, name) in ["square1", "square2", "wave", "noise"]
             .into_iter()
             .enumerate()

@@ -5,6 +5,8 @@ use super::{
     envelope::Envelope,
     lfsr,
     mixer::TONE_SCALE,
+    quirks::Quirks,
+    starter::Starter,
 };
 use crate::state::Archive;
 
@@ -13,12 +15,19 @@ const NARROW: u8 = 0x08;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Noise {
+    pub(super) starter: Starter,
     pub(super) envelope: Envelope,
-    /// NR43.
+    /// NR43 as written, and as the channel has taken it up, half a clock later.
+    pub(super) written: u8,
     register: u8,
     on: bool,
-    /// The clocks up to and including the one that advances `counter`, or 0 while stopped.
-    countdown: u8,
+    /// The prescaler runs from a trigger until the DAC is switched off.
+    counting: bool,
+    /// Three bits that count down at 512 KiHz.
+    prescaler: u8,
+    /// The prescaler was at 0 when it was last looked at, which is once a microsecond. That reloads
+    /// it and advances `counter`, so a ratio of 0 gives twice the rate of a ratio of 1.
+    expired: bool,
     counter: u16,
     lfsr: u16,
 }
@@ -28,13 +37,17 @@ impl Noise {
         self.register >> 4
     }
 
+    fn ratio(&self) -> u8 {
+        self.register & 7
+    }
+
     fn is_narrow(&self) -> bool {
         self.register & NARROW != 0
     }
 
     /// The clocks between counts.
     fn prescale(&self) -> u8 {
-        (4 * (self.register & 7)).max(2)
+        (4 * self.ratio()).max(2)
     }
 
     fn tap(&self) -> bool {
@@ -83,49 +96,81 @@ impl Noise {
         }
     }
 
-    /// A write to NR43. Moving the tap from a low bit to a high one is an edge too.
-    pub(super) fn set_register(&mut self, value: u8) {
-        let before = self.tap();
-        self.register = value;
-        if self.on && self.tap() && !before {
-            self.lfsr = lfsr::stride(self.lfsr, 1, self.is_narrow());
+
+    /// Applies the signals that act for as long as they last, rather than on an edge.
+    fn hold(&mut self) {
+        if self.starter.is_restarting() {
+            (self.on, self.expired, self.lfsr) = (self.dac_on(), false, 0);
+            self.envelope.trigger();
+        }
+        if self.starter.is_restarting() || self.expired {
+            self.prescaler = self.ratio();
         }
     }
 
-    pub(super) fn trigger(&mut self, phase: Phase) {
-        let phase = (phase & 3) as u8;
-        let synced = phase.next_multiple_of(2);
-        let first_count = match self.register & 7 {
-            0 => synced + 6,
-            1 => (synced + 6).next_multiple_of(4) + 2,
-            ratio => (synced + 4).next_multiple_of(4) + 4 * ratio - 2,
-        };
-        self.countdown = first_count - phase + 1;
-        self.on = self.dac_on();
-        self.lfsr = 0;
-        self.envelope.trigger();
+    fn count_prescaler(&mut self) {
+        self.prescaler = self.prescaler.wrapping_sub(1) & 7;
+    }
+
+    /// In the steady state, the clocks from `phase` up to and including the next that advances
+    /// `counter`.
+    fn clocks_to_count(&self, phase: Phase) -> Option<u64> {
+        match self.ratio() {
+            _ if !self.counting => None,
+ 0 => Some(1 + (phase & 1)),
+            _ if self.expired && phase & 1 == 0 => Some(1),
+            _ if self.prescaler == 0 => Some(3 - (phase & 3)),
+            _ => Some((phase.wrapping_neg() & 3) + 4 * u64::from(self.prescaler) - 1),
+        }
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        self.starter.transfer(archive);
         self.envelope.transfer(archive);
         archive.field("register", &mut self.register);
-        archive.field("on", &mut self.on);
-        archive.field("countdown", &mut self.countdown);
+        archive.field("written", &mut self.written); archive.field("on", &mut self.on);
+        archive.field("counting", &mut self.counting);
+        archive.field("prescaler", &mut self.prescaler);
+        archive.field("expired", &mut self.expired);
         archive.field("counter", &mut self.counter);
         archive.field("lfsr", &mut self.lfsr);
         self.counter %= 1 << COUNTER_BITS;
         self.lfsr &= 0x7FFF;
+        self.prescaler &= 7;
     }
 }
 
 impl Generator for Noise {
-    fn clock(&mut self, _phase: Phase) {
-        if self.countdown == 1 {
-            self.count();
-            self.countdown = self.prescale();
+    fn clock_early(&mut self, phase: Phase, quirks: &Quirks) {
+        let phase = phase & 3;
+        let was_restarting = self.starter.is_restarting();
+        self.starter.clock(if quirks.slow_noise_starter {
+            phase == 2
         } else {
-            self.countdown = self.countdown.saturating_sub(1);
+            phase & 1 == 1
+        });
+        let started = self.starter.is_starting() && !self.counting && self.dac_on();
+        if phase & 1 == 1 {
+            self.expired = self.prescaler == 0 && !was_restarting && (self.counting || started);
+        } else if self.expired {
+            self.count();
         }
+        // The prescaler's clock is low in phases 0 and 1, so starting it then is an edge too.
+ if (self.counting && phase == 0) || (started && phase < 2) {
+            self.count_prescaler();
+        }
+        self.counting = (self.counting || started) && self.dac_on();
+        self.hold();
+    }
+
+    /// Moving the tap from a low bit to a high one is an edge too.
+    fn clock_late(&mut self, _quirks: &Quirks) {
+        let before = self.tap();
+        self.register = self.written;
+        if self.on && self.tap() && !before {
+            self.lfsr = lfsr::stride(self.lfsr, 1, self.is_narrow());
+        }
+        self.hold();
     }
 
     fn level(&self) -> u8 {
@@ -155,27 +200,44 @@ impl Generator for Noise {
         self.on = false;
     }
 
-    fn is_steady(&self) -> bool {
-        true
+    fn is_steady(&self, phase: Phase) -> bool {
+        let in_step = match (self.ratio(), self.prescaler) {
+            _ if !self.counting => !self.expired,
+            (0, _) => self.expired,
+            (_, 0) => phase & 3 == 1,
+            _ => !self.expired || phase & 3 >= 2,
+        };
+        let stopping = self.counting && !self.dac_on();
+        in_step && self.starter.is_idle() && self.register == self.written && !stopping
     }
 
-    fn clocks_to_step(&self, _phase: Phase) -> Option<u64> {
+    fn clocks_to_step(&self, phase: Phase) -> Option<u64> {
+        let first = self
+            .clocks_to_count(phase)
+            .filter(|_| self.on && self.shift() < COUNTER_BITS)?;
         let further_counts = !self.step_counter() % (2 << self.shift());
-        let stepping = self.on && self.countdown > 0 && self.shift() < COUNTER_BITS;
-        stepping.then(|| u64::from(self.countdown) + further_counts * u64::from(self.prescale()))
+        Some(first + further_counts * u64::from(self.prescale()))
     }
 
-    fn skip(&mut self, _phase: Phase, clocks: u64) {
-        if self.countdown == 0 {
+    fn skip(&mut self, phase: Phase, clocks: u64) {
+        let Some(first) = self.clocks_to_count(phase) else {
             return;
-        }
-        let (counts, left) = count_down(self.countdown.into(), self.prescale().into(), clocks);
+        };
+        let interval = u64::from(self.prescale());
+        let (counts, left) = count_down(first, interval, clocks);
         if self.on && self.shift() < COUNTER_BITS {
             let steps = (self.step_counter() % (2 << self.shift()) + counts) >> (self.shift() + 1);
             self.lfsr = lfsr::advance(self.lfsr, steps, self.is_narrow());
         }
         self.counter = ((u64::from(self.counter) + counts) % (1 << COUNTER_BITS)) as u16;
-        self.countdown = left as u8;
+        if self.ratio() > 0 {
+            self.expired = left == 1 || (counts > 0 && left == interval);
+            self.prescaler = if self.expired {
+                self.ratio()
+            } else {
+                ((left + 1) / 4) as u8
+            };
+        }
     }
 
     #[inline]

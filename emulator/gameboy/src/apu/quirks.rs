@@ -18,6 +18,12 @@ pub(super) struct Quirks {
     pub(super) trigger_corrupts_wave_ram: bool,
     /// A register holds $FF for an instant before it takes the value written.
     pub(super) writes_pass_through_ones: bool,
+    /// The sweep's overflow check sees the adder's carries before they have settled.
+    pub(super) sweep_carry_spikes: bool,
+    /// A trigger reaches the noise channel on its 512 KiHz clock, not at 1 MiHz.
+    pub(super) slow_noise_starter: bool,
+    /// At double speed, a trigger takes one clock longer to reach its channel.
+    pub(super) late_triggers: bool,
     /// The channels are mixed digitally, so there are no DACs to switch off.
     pub(super) digital_mixer: bool,
     /// PCM12 and PCM34 exist.
@@ -29,6 +35,9 @@ const DMG: Quirks = Quirks {
     wave_ram_access: WaveRamAccess::DuringFetch,
     trigger_corrupts_wave_ram: true,
     writes_pass_through_ones: true,
+    sweep_carry_spikes: true,
+    slow_noise_starter: true,
+    late_triggers: true,
     digital_mixer: false,
     has_pcm_registers: false,
 };
@@ -38,11 +47,14 @@ const CGB_C: Quirks = Quirks {
     wave_ram_access: WaveRamAccess::Always,
     trigger_corrupts_wave_ram: false,
     has_pcm_registers: true,
+    sweep_carry_spikes: false,
+    slow_noise_starter: false,
     ..DMG
 };
 
 const CGB_E: Quirks = Quirks {
     writes_pass_through_ones: false,
+    late_triggers: false,
     ..CGB_C
 };
 

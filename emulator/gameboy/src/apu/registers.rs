@@ -8,7 +8,7 @@ use super::{
     noise::Noise,
     sequencer::Sequencer,
     square::Square,
-    sweep::Sweep,
+    starter::Strobe,
     wave::Wave,
 };
 use crate::clock::Divider;
@@ -46,8 +46,16 @@ impl Apu {
             }
             NR52 => {
                 self.run_to(now, divider);
-                let playing: u8 = (0..4)
-                    .map(|channel| u8::from(self.is_on(channel)) << channel)
+                self.settle();
+                let on = [
+                    self.is_on_as_read(&self.squares[0]),
+                    self.is_on_as_read(&self.squares[1]),
+                    self.wave.generator.is_on(),
+                    self.is_on_as_read(&self.noise),
+                ];
+                let playing: u8 = (0..)
+                    .zip(on)
+                    .map(|(channel, on)| u8::from(on) << channel)
                     .sum();
                 u8::from(self.powered) << 7 | 0x70 | playing
             }
@@ -74,12 +82,28 @@ impl Apu {
     /// read samples the bus.
     fn level_as_read<G: Generator>(&self, channel: &Channel<G>) -> u8 {
         let mut generator = channel.generator;
-        generator.clock(self.phase());
+        generator.clock_early(self.phase(), &self.quirks);
         if self.quirks.writes_pass_through_ones {
             // On the same chips, a level that is just rising is still read as 0.
             generator.level() & channel.generator.level()
         } else {
             generator.level()
+        }
+    }
+
+    fn is_on_as_read<G: Generator>(&self, channel: &Channel<G>) -> bool {
+        let mut generator = channel.generator;
+        if channel.at == self.clock {
+            generator.clock_early(self.phase(), &self.quirks);
+        }
+        generator.is_on()
+    }
+
+    /// A trigger is held for one machine cycle, from the next.
+    fn trigger_strobe(&self, divider: &Divider) -> Strobe {
+        match divider.double_speed {
+            true if self.quirks.late_triggers => 0b1100,
+            _ => 0b110,
         }
     }
 
@@ -94,7 +118,9 @@ impl Apu {
                 }
                 if self.powered {
                     self.registers[index] = value;
-                    self.change(channel, |apu| apu.write_channel(channel, register, value));
+                    self.change(channel, |apu| {
+                        apu.write_channel(channel, register, value, apu.trigger_strobe(divider))
+                    });
                     if register == if channel == WAVE { 0 } else { 2 } {
                         self.route(channel);
                     }
@@ -126,11 +152,11 @@ impl Apu {
         }
     }
 
-    fn write_channel(&mut self, channel: usize, register: usize, value: u8) {
+    fn write_channel(&mut self, channel: usize, register: usize, value: u8, strobe: Strobe) {
         match channel {
             WAVE => self.write_wave(register, value),
-            NOISE => self.write_noise(register, value),
-            _ => self.write_square(channel, register, value),
+            NOISE => self.write_noise(register, value, strobe),
+            _ => self.write_square(channel, register, value, strobe),
         }
         let clock_high = self.sequencer.length_clock_high();
         if register == 4 && self.length(channel).write_control(value, clock_high) {
@@ -138,10 +164,11 @@ impl Apu {
         }
     }
 
-    fn write_square(&mut self, channel: usize, register: usize, value: u8) {
+    fn write_square(&mut self, channel: usize, register: usize, value: u8, strobe: Strobe) {
+        let phase = self.phase();
         let square = &mut self.squares[channel].generator;
         match register {
-            0 if channel == 0 => self.sweep.write(value, square, &self.quirks),
+            0 if channel == 0 => square.write_sweep(value, phase, &self.quirks),
             0 => {}
             1 => square.duty = value >> 6,
             2 => {
@@ -153,16 +180,14 @@ impl Apu {
                     self.quirks.writes_pass_through_ones,
                 );
                 if !square.dac_on() {
-                    square.cut();
+                    square.switch_off();
                 }
             }
             3 => square.set_period(with_low_byte(square.period, value)),
-            _ if value & TRIGGER == 0 => square.set_period(with_high_bits(square.period, value)),
             _ => {
-                square.period = with_high_bits(square.period, value);
-                square.trigger();
-                if channel == 0 {
-                    self.sweep.trigger(square);
+                square.set_period(with_high_bits(square.period, value));
+                if value & TRIGGER != 0 {
+                    square.starter.request(strobe);
                 }
             }
         }
@@ -184,8 +209,7 @@ impl Apu {
         }
     }
 
-    fn write_noise(&mut self, register: usize, value: u8) {
-        let phase = self.phase();
+    fn write_noise(&mut self, register: usize, value: u8, strobe: Strobe) {
         let noise = &mut self.noise.generator;
         match register {
             2 => {
@@ -200,8 +224,8 @@ impl Apu {
                     noise.switch_off();
                 }
             }
-            3 => noise.set_register(value),
-            4 if value & TRIGGER != 0 => noise.trigger(phase),
+            3 => noise.written = value,
+            4 if value & TRIGGER != 0 => noise.starter.request(strobe),
             _ => {}
         }
     }
@@ -211,7 +235,7 @@ impl Apu {
         self.powered = false;
         self.registers = [0; REGISTER_COUNT];
         self.sequencer = Sequencer::OFF;
-        self.sweep = Sweep::default();
+
         self.squares
             .iter_mut()
             .for_each(|channel| channel.generator = Square::default());

@@ -95,6 +95,7 @@ impl Apu {
     /// The divider is cleared, which is a fall if the input was high.
     pub(super) fn sequencer_reset(&mut self, now: u64, divider: &Divider) {
         if std::mem::take(&mut self.sequencer.input_high) {
+            self.settle();
             self.sequencer_fall();
         }
         self.sequencer.follow(
@@ -117,10 +118,11 @@ impl Apu {
                 }
             }
         }
-        if step % 4 == 3 && self.sweep.count() {
-            self.change(0, |apu| {
-                apu.sweep.begin_update(&mut apu.squares[0].generator)
-            });
+        if step % 4 == 3 {
+            if self.squares[0].generator.sweep.is_nearly_due() {
+                self.sync(0);
+            }
+            self.squares[0].generator.sweep.count();
         }
         if step == 7 {
             self.envelopes()

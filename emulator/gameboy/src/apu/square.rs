@@ -4,6 +4,9 @@ use super::{
     channel::{Generator, Phase, count_down},
     envelope::Envelope,
     mixer::TONE_SCALE,
+    quirks::Quirks,
+    starter::Starter,
+    sweep::Sweep,
 };
 use crate::state::Archive;
 
@@ -16,7 +19,10 @@ const ULTRASONIC_PERIOD: u16 = OVERFLOW - 5;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Square {
+    pub(super) starter: Starter,
     pub(super) envelope: Envelope,
+    /// Channel 2 has no register for it, and so never sweeps.
+    pub(super) sweep: Sweep,
     /// NRx3 and NRx4: what the counter restarts from.
     pub(super) period: u16,
     /// The duty in NRx1, and the copy that takes it up at the next count.
@@ -24,8 +30,8 @@ pub(super) struct Square {
     latched_duty: u8,
     on: bool,
     counter: u16,
-    /// The counts that a trigger still holds the counter for.
-    hold: u8,
+    /// The counter runs from a trigger until the DAC is switched off.
+    counting: bool,
     /// The counter overflowed on the last clock, and is still being loaded.
     reloading: bool,
     position: u8,
@@ -39,7 +45,7 @@ impl Square {
         self.on = true;
         self.position = position;
         self.counter = OVERFLOW - counts;
-        self.hold = 0;
+        self.counting = true;
         self.latched_duty = self.duty;
     }
 
@@ -52,46 +58,43 @@ impl Square {
         WAVEFORMS[usize::from(self.latched_duty & 3)]
     }
 
-    fn is_about_to_step(&self) -> bool {
-        self.on && self.counter == OVERFLOW - 1
-    }
-
     /// A write to NRx3 or NRx4.
     pub(super) fn set_period(&mut self, period: u16) {
         self.period = period;
-        if self.reloading {
-            self.counter = period;
-        }
+        self.hold();
     }
 
-    /// The DAC is switched off.
-    pub(super) fn cut(&mut self) {
-        if self.is_about_to_step() {
-            self.step(1);
-        }
-        self.on = false;
+    /// A write to NR10.
+    pub(super) fn write_sweep(&mut self, value: u8, phase: Phase, quirks: &Quirks) {
+        self.on &= !self.sweep.write(value, phase & 1 == 1, quirks);
+        self.hold();
     }
 
-    /// The position in the waveform is kept: only switching the APU off resets it.
-    pub(super) fn trigger(&mut self) {
-        if self.is_about_to_step() {
-            self.step(1);
+    /// Applies the signals that act for as long as they last, rather than on an edge. A restart
+    /// keeps the position in the waveform: only switching the APU off resets that.
+    fn hold(&mut self) {
+        self.sweep.hold(&self.starter, self.period);
+        if self.starter.is_restarting() {
+            self.on = true;
+            self.envelope.trigger();
         }
-        // A running channel restarts one count sooner (SameSuite's channel_1_restart).
-        self.hold = if self.on && self.hold == 0 { 2 } else { 3 };
-        self.on = self.dac_on();
-        self.counter = self.period;
-        self.envelope.trigger();
+        if self.starter.is_restarting() || self.reloading {
+            self.counter = self.period;
+        }
+        self.counting |= self.starter.is_starting();
+        self.on &= self.dac_on() && !self.sweep.overflows();
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        self.starter.transfer(archive);
         self.envelope.transfer(archive);
+        archive.group("sweep", |archive| self.sweep.transfer(archive));
         archive.field("period", &mut self.period);
         archive.field("duty", &mut self.duty);
         archive.field("latched_duty", &mut self.latched_duty);
         archive.field("on", &mut self.on);
         archive.field("counter", &mut self.counter);
-        archive.field("hold", &mut self.hold);
+        archive.field("counting", &mut self.counting);
         archive.field("reloading", &mut self.reloading);
         archive.field("position", &mut self.position);
         archive.field("high", &mut self.high);
@@ -102,21 +105,30 @@ impl Square {
 }
 
 impl Generator for Square {
-    fn clock(&mut self, phase: Phase) {
+    fn clock_early(&mut self, phase: Phase, _quirks: &Quirks) {
+        let count = phase & 1 == 0;
         self.reloading = false;
-        if !self.on || phase & 1 != 0 {
-            return;
-        }
-        if self.hold > 0 {
-            self.hold -= 1;
-        } else if self.counter + 1 < OVERFLOW {
+        self.starter.clock(!count);
+        if count && self.counting && !self.starter.is_restarting() {
             self.counter += 1;
-        } else {
-            self.step(1);
-            self.counter = self.period;
-            self.reloading = true;
+            if self.counter == OVERFLOW {
+                self.step(1);
+                self.reloading = true;
+            }
         }
-        self.latched_duty = self.duty;
+        if count {
+            self.latched_duty = self.duty;
+        }
+        self.sweep.clock_early(count, &self.starter, self.period);
+        self.hold();
+        self.counting &= self.dac_on();
+    }
+
+    fn clock_late(&mut self, quirks: &Quirks) {
+        self.on &= !self
+            .sweep
+            .clock_late(&self.starter, &mut self.period, quirks);
+        self.hold();
     }
 
     fn level(&self) -> u8 {
@@ -147,12 +159,16 @@ impl Generator for Square {
         self.on = false;
     }
 
-    fn is_steady(&self) -> bool {
-        !self.on || (self.hold == 0 && self.latched_duty == self.duty)
+    fn is_steady(&self, _phase: Phase) -> bool {
+        let stopping = self.counting && !self.dac_on();
+        self.starter.is_idle()
+            && self.sweep.is_idle()
+            && self.latched_duty == self.duty
+            && !stopping
     }
 
     fn clocks_to_step(&self, phase: Phase) -> Option<u64> {
-        self.on
+        self.counting
             .then(|| 2 * u64::from(OVERFLOW - self.counter) - 1 + (phase & 1))
     }
 

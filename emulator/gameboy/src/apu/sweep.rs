@@ -4,11 +4,7 @@
 //! period, and the adder's inputs are made afresh: the period is shifted right one place per
 //! microsecond, and then latched. Whenever the sum overflows, the channel stops.
 
-use super::{
-    channel::{Generator, Phase},
-    quirks::Quirks,
-    square::{OVERFLOW, Square},
-};
+use super::{quirks::Quirks, square::OVERFLOW, starter::Starter};
 use crate::state::Archive;
 
 const SUBTRACT: u8 = 0x08;
@@ -19,12 +15,13 @@ pub(super) struct Sweep {
     register: u8,
     /// Counts down at 128 Hz.
     pace_countdown: u8,
-    /// The clocks for which the pulse that updates the period still lasts.
-    update: u8,
-    /// The microseconds for which a trigger still holds the shifter.
-    hold: u8,
-    shifts_left: u8,
+    /// The pulse, one clock long, that updates the period and reloads the shifter.
+    updating: bool,
     shifter: u16,
+    shifts_left: u8,
+    shifting: bool,
+    /// No shifts are left. The adder's inputs are latched as this becomes true.
+    done: bool,
     /// The adder's inputs. To subtract, the second is inverted.
     base: u16,
     change: u16,
@@ -43,97 +40,116 @@ impl Sweep {
         self.register & SUBTRACT != 0
     }
 
-    /// Whether [`Self::clock`] has anything to do.
-    pub(super) fn is_busy(&self) -> bool {
-        self.update > 0 || self.hold > 0 || (self.shifts_left > 0 && self.shift() > 0)
-    }
-
-    pub(super) fn clock(&mut self, phase: Phase, square: &mut Square) {
-        if phase & 1 == 0 {
-            if self.hold > 0 {
-                self.hold -= 1;
-            } else if self.shifts_left > 0 && self.shift() > 0 {
-                self.shifts_left -= 1;
-                if self.shifts_left == 0 {
-                    self.latch(square);
-                }
-            }
-        }
-        if self.update > 0 {
-            self.update -= 1;
-            if self.update == 0 {
-                self.load(square);
-                if self.shift() == 0 && self.hold == 0 {
-                    self.latch(square);
-                }
-            }
-        }
-    }
-
-    fn load(&mut self, square: &Square) {
-        self.shifter = square.period >> self.shift();
-        self.shifts_left = self.shift();
-    }
-
-    fn latch(&mut self, square: &mut Square) {
-        self.base = square.period;
-        self.change = if self.subtracts() {
-            !self.shifter % OVERFLOW
-        } else {
-            self.shifter
-        };
-        self.check_overflow(false, square);
-    }
-
-    fn check_overflow(&self, carry: bool, square: &mut Square) {
-        if !self.subtracts() && self.base + self.change + u16::from(carry) >= OVERFLOW {
-            square.switch_off();
-        }
-    }
-
-    /// The 128 Hz clock. Says whether an update is due.
-    pub(super) fn count(&mut self) -> bool {
-        self.pace_countdown = self.pace_countdown.wrapping_sub(1) & 7;
-        self.is_due()
-    }
-
     fn is_due(&self) -> bool {
         self.pace_countdown == 0 && self.pace() > 0
     }
 
-    pub(super) fn begin_update(&mut self, square: &mut Square) {
-        if self.shift() > 0 {
-            square.period = (self.base + self.change + u16::from(self.subtracts())) % OVERFLOW;
-        }
-        self.pace_countdown = self.pace();
-        self.update = 2;
+    /// Whether clocks make no difference.
+    pub(super) fn is_idle(&self) -> bool {
+        let shifting = self.shifting && self.shift() > 0;
+        !(self.updating || self.is_due() || shifting) && self.done == (self.shifts_left == 0)
     }
 
-    /// A write to NR10.
-    pub(super) fn write(&mut self, value: u8, square: &mut Square, quirks: &Quirks) {
-        // The inverted input stays in the adder, so leaving subtraction overflows (blargg's
-        // 05-sweep details).
+    /// Subtraction never overflows. But its inverted input stays in the adder, so changing to
+    /// addition then does (blargg's 05-sweep details).
+    pub(super) fn overflows(&self) -> bool {
+        !self.subtracts() && self.base + self.change >= OVERFLOW
+    }
+
+    /// Whether the 128 Hz clock's next count brings an update.
+    pub(super) fn is_nearly_due(&self) -> bool {
+        self.pace_countdown == 1 && self.pace() > 0
+    }
+
+    /// The 128 Hz clock.
+    pub(super) fn count(&mut self) {
+        self.pace_countdown = self.pace_countdown.wrapping_sub(1) & 7;
+    }
+
+    /// The first half of a clock; `count` is the edge of the 1 MiHz clock that counters use.
+    pub(super) fn clock_early(&mut self, count: bool, starter: &Starter, period: u16) {
+        if count && self.shifting && self.shift() > 0 {
+            self.shift_once();
+        }
+        self.hold(starter, period);
+    }
+
+    fn shift_once(&mut self) {
+        self.shifter >>= 1;
+        self.shifts_left = self.shifts_left.wrapping_sub(1) & 7;
+    }
+
+    /// The second half of a clock. Says whether the adder overflowed for an instant.
+    pub(super) fn clock_late(
+        &mut self,
+        starter: &Starter,
+        period: &mut u16,
+        quirks: &Quirks,
+    ) -> bool {
+        let done = self.shifts_left == 0 && !self.updating;
+        let mut spiked = false;
+        if done && !self.done {
+            // While the inputs change, an old carry can run through a sum of all ones.
+            let had_carry = self.base & self.change != 0;
+            self.base = *period;
+            self.change = if self.subtracts() {
+                !self.shifter % OVERFLOW
+            } else {
+                self.shifter
+            };
+            spiked = quirks.sweep_carry_spikes && had_carry && self.overflows_with_carry();
+        }
+        self.done = done;
+        self.updating = self.is_due();
+        if self.updating {
+            self.done = false;
+            if self.shift() > 0 && !self.overflows() {
+                *period = (self.base + self.change + u16::from(self.subtracts())) % OVERFLOW;
+            }
+        }
+        self.hold(starter, *period);
+        spiked
+    }
+
+    fn overflows_with_carry(&self) -> bool {
+        !self.subtracts() && self.base + self.change + 1 >= OVERFLOW
+    }
+
+    /// What a restart or an update keeps loaded for as long as it lasts.
+    pub(super) fn hold(&mut self, starter: &Starter, period: u16) {
+        if starter.is_restarting() {
+            (self.base, self.change) = (0, 0);
+        }
+        if starter.is_restarting() || self.updating {
+            self.pace_countdown = self.pace();
+            self.shifts_left = self.shift();
+            self.shifter = period;
+        }
+        self.shifting = (self.shifting || self.updating || starter.is_starting()) && !self.done;
+    }
+
+    /// A write to NR10; `clock_high` is the level of the shifter's clock. Says whether the adder
+    /// overflowed for an instant.
+    pub(super) fn write(&mut self, value: u8, clock_high: bool, quirks: &Quirks) -> bool {
+        // A shift of 0 stops the shifter by forcing its clock high, which may be an edge.
+        let clock_high = clock_high && self.shifting;
+        let edge = if quirks.writes_pass_through_ones { value & 7 == 0 && !clock_high } else { self.shift() == 0 && value & 7 != 0 && clock_high };
+        if edge && !self.done {
+            self.shift_once();
+        }
+        // The adder's carry input, which is the direction bit, takes a while to settle.
         let carry = self.subtracts() || quirks.writes_pass_through_ones;
         self.register = value;
-        self.check_overflow(carry, square);
-        if self.is_due() {
-            self.begin_update(square);
-        }
-    }
-
-    pub(super) fn trigger(&mut self, square: &Square) {
-        self.pace_countdown = self.pace();
-        (self.base, self.change) = (0, 0);
-        self.hold = if self.shifts_left < 2 { 3 } else { 2 };
-        self.load(square);
+        carry && self.overflows_with_carry()
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
         archive.field("register", &mut self.register);
         archive.field("pace_countdown", &mut self.pace_countdown);
-        archive.field("update", &mut self.update);
-        archive.field("hold", &mut self.hold);
+        archive.field("updating", &mut self.updating);
         archive.field("shifts_left", &mut self.shifts_left);
+        archive.field("shifting", &mut self.shifting);
+        archive.field("done", &mut self.done);
         for (name, value) in [
             ("shifter", &mut self.shifter),
             ("base", &mut self.base),

@@ -123,7 +123,7 @@ impl Wave {
 }
 
 impl Generator for Wave {
-    fn clock(&mut self, _phase: Phase) {
+    fn clock_late(&mut self, _quirks: &Quirks) {
         self.fetching = false;
         if !self.on {
             return;
@@ -171,7 +171,7 @@ impl Generator for Wave {
         self.on = false;
     }
 
-    fn is_steady(&self) -> bool {
+    fn is_steady(&self, _phase: Phase) -> bool {
         !self.on || self.hold == 0
     }
 
