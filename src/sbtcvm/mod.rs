@@ -1,29 +1,70 @@
 //! SBTCVM's side of the command.
 
-use crate::cli;
-use crate::error::{Error, Result};
+mod boot;
+mod compile;
+mod computer;
+mod disks;
+mod formats;
+mod info;
+mod lookup;
+mod terminal;
+
+use std::num::NonZeroU32;
+
+use tritboy_sbtcvm::DEFAULT_CLOCK_HZ;
+
+use crate::error::Result;
 use crate::files::Program;
+use crate::{cli, session};
+pub(crate) use boot::boot;
+#[allow(unused_imports)]
+pub(crate) use boot::boot_rom;
+pub(crate) use compile::build;
+pub(crate) use computer::Computer;
+pub(crate) use info::info;
+#[allow(unused_imports)]
+pub(crate) use lookup::locate;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Devices {
+    /// Every device
+    All,
+    /// Those of upstream's text front end: no colour, plotter, mouse or sound
+    Bare,
+}
 
 #[derive(clap::Args, Clone)]
 #[group(id = "sbtcvm-run")]
 #[command(next_help_heading = "SBTCVM")]
-pub(crate) struct RunArgs {}
+pub(crate) struct RunArgs {
+    /// Which devices the machine has
+    #[arg(long, value_name = "SET", default_value = "all", ignore_case = true)]
+    devices: Devices,
+    /// The main CPU's rate: cycles a second, or a multiple of the usual 6500, such as 4x
+    #[arg(long, value_name = "HZ", value_parser = parse_speed)]
+    speed: Option<NonZeroU32>,
+}
 
 #[derive(clap::Args, Clone)]
 #[group(id = "sbtcvm-build")]
 pub(crate) struct BuildArgs {}
 
+fn parse_speed(text: &str) -> std::result::Result<NonZeroU32, &'static str> {
+    let (number, unit) = match text.strip_suffix(['x', 'X']) {
+        Some(multiple) => (multiple, DEFAULT_CLOCK_HZ.get()),
+        None => (text, 1),
+    };
+    let hz = number
+        .parse::<f64>()
+        .ok()
+        .map(|number| number * f64::from(unit));
+    hz.filter(|hz| (1.0..=1e9).contains(hz))
+        .and_then(|hz| NonZeroU32::new(hz.round() as u32))
+        .ok_or("expected 1 to 1000000000 cycles a second, such as 13000, or a multiple, such as 2x")
+}
+
 /// Runs a ROM, disk, configuration or source file.
-pub(crate) fn run(_program: Program, _args: &cli::RunArgs) -> Result {
-    Err(Error::usage("not built yet"))
-}
-
-/// Builds a `.trom`.
-pub(crate) fn build(_program: Program, _args: &cli::BuildArgs) -> Result {
-    Err(Error::usage("not built yet"))
-}
-
-/// The text of `tritboy info`.
-pub(crate) fn info(_program: Program, _args: &cli::CompileArgs) -> Result<String> {
-    Err(Error::usage("not built yet"))
+pub(crate) fn run(program: Program, args: &cli::RunArgs) -> Result {
+    let path = program.path.clone();
+    session::run(&mut boot(program, args)?, &path, args)
 }

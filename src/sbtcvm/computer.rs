@@ -1,0 +1,383 @@
+//! An SBTCVM as the player sees it.
+
+use std::collections::VecDeque;
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tritboy_player::{Buttons, ConsoleNeed, Flush, Input, Picture, Profile, Sample, Stop};
+use tritboy_sbtcvm::{
+    Config, Exception, FRAMES_PER_SECOND, Halt, Keyboard, Machine, MouseButton, Pause, Processor,
+};
+use tritboy_ternary::Word;
+
+use super::compile::Compiled;
+use super::disks::HostDisks;
+use super::terminal::Terminal;
+use crate::cli::RunArgs;
+use crate::output;
+
+/// The key that each pad button types. Upstream's games steer with WASD.
+const PAD_KEYS: [(Buttons, char); 8] = [
+    (Buttons::UP, 'w'),
+    (Buttons::LEFT, 'a'),
+    (Buttons::DOWN, 's'),
+    (Buttons::RIGHT, 'd'),
+    (Buttons::A, ' '),
+    (Buttons::B, '\u{8}'),
+    (Buttons::START, '\n'),
+    (Buttons::SELECT, 'q'),
+];
+/// A held direction repeats as a key would, after and then every so many frames.
+const REPEAT_DELAY: u64 = 9;
+const REPEAT_PERIOD: u64 = 3;
+const DIRECTIONS: Buttons = Buttons::UP
+    .union(Buttons::DOWN)
+    .union(Buttons::LEFT)
+    .union(Buttons::RIGHT);
+
+/// The machine, and its connections to the user's keyboard, pad, console and files.
+pub(crate) struct Computer {
+    pub(crate) core: Machine,
+    /// The program's source, where it was compiled for this run.
+    pub(crate) source: Option<Compiled>,
+    pub(super) title: String,
+    path: PathBuf,
+    config: Config,
+    disks: Arc<HostDisks>,
+    last_warnings: Vec<String>,
+
+    /// Standard input that the program has yet to ask for.
+    piped: VecDeque<u8>,
+    after_carriage_return: bool,
+    input_ended: bool,
+    needs_key: bool,
+    /// Whether a key can come at any time, so that the machine must not wait for one.
+    has_live_keys: bool,
+    headless: bool,
+    stops_when_idle: bool,
+    held: Buttons,
+    next_repeat: u64,
+
+    picture: tritboy_sbtcvm::Picture,
+    sample_rate: Option<f64>,
+    terminal: Option<Terminal>,
+}
+
+impl Computer {
+    pub(super) fn new(config: Config, disks: Arc<HostDisks>, path: &Path, args: &RunArgs) -> Self {
+        Self {
+            core: Machine::new(config.clone()),
+            source: None,
+            title: path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            path: path.to_owned(),
+            config,
+            disks,
+            last_warnings: Vec::new(),
+            piped: VecDeque::new(),
+            after_carriage_return: false,
+            input_ended: false,
+            needs_key: false,
+            has_live_keys: !args.headless || args.has_limit() && stdin().is_terminal(),
+            headless: args.headless,
+            stops_when_idle: !args.has_limit(),
+            held: Buttons::empty(),
+            next_repeat: 0,
+            picture: tritboy_sbtcvm::Picture::default(),
+            sample_rate: None,
+            terminal: (!args.headless && stdout().is_terminal()).then(Terminal::default),
+        }
+    }
+
+    fn frames_to_cycles(&self, frames: u64) -> u64 {
+        (frames * u64::from(self.core.clock_hz().get())).div_ceil(FRAMES_PER_SECOND)
+    }
+
+    fn type_key(&mut self, key: char) {
+        self.core.type_text(key.encode_utf8(&mut [0; 4]));
+    }
+
+    fn type_buttons(&mut self, buttons: Buttons) {
+        for (_, key) in PAD_KEYS
+            .into_iter()
+            .filter(|(button, _)| buttons.contains(*button))
+        {
+            self.type_key(key);
+        }
+    }
+
+    /// Types the next byte of standard input. Any kind of line end is one Enter.
+    fn type_piped(&mut self) -> bool {
+        let Some(byte) = self.piped.pop_front() else {
+            return false;
+        };
+        match (
+            byte,
+            std::mem::replace(&mut self.after_carriage_return, byte == b'\r'),
+        ) {
+            (b'\n', true) => {}
+            (b'\r', _) => self.type_key('\n'),
+            _ => self.type_key(byte.into()),
+        }
+        true
+    }
+
+    /// Piped keys are never discarded, so they are handed over only when the program asks.
+    fn keyboard(&self) -> Keyboard {
+        let may_be_piped = !self.piped.is_empty() || self.input_ended || !self.has_live_keys;
+        if may_be_piped {
+            Keyboard::OnDemand
+        } else {
+            Keyboard::Live
+        }
+    }
+
+    fn describe(&self, halt: Halt) -> String {
+        let Halt {
+            exception,
+            processor,
+            address,
+            ..
+        } = halt;
+        let what = format!("{exception} (exception {})", exception.code());
+        let advice = match exception {
+            Exception::Overrun => "; the program ran off its end without a `stop`",
+            Exception::StackUnderflow(1) if self.source.is_some() => {
+                "; is this a `return` with no `gsub`?"
+            }
+            _ => "",
+        };
+        match (self.source_line(halt), processor) {
+            (Some(line), _) => format!("{line}: {what}{advice}"),
+            (None, Processor::Main) => format!(
+                "{}: {what} at address {address}{advice}",
+                self.path.display()
+            ),
+            (None, Processor::Coprocessor) => format!(
+                "{}: {what} at the coprocessor's address {address}",
+                self.path.display()
+            ),
+        }
+    }
+
+    /// `FILE:LINE` of the statement that halted; for an overrun, of the last one.
+    fn source_line(&self, halt: Halt) -> Option<String> {
+        let Compiled { program, sources } = self
+            .source
+            .as_ref()
+            .filter(|_| halt.processor == Processor::Main)?;
+        let cells = program.rom().cells();
+        let last = Word::from_index(cells.len().checked_sub(1)?)?;
+        let address = if halt.exception == Exception::Overrun {
+            last
+        } else {
+            halt.address
+        };
+        // The program may have replaced itself with one from a disk.
+        let is_ours =
+            cells.get(address.index())?.inst == self.core.cpu(Processor::Main).cell(address).inst;
+        let span = program.span(address).filter(|_| is_ours)?;
+        Some(format!(
+            "{}:{}",
+            sources.name(span.file),
+            sources.line(span)
+        ))
+    }
+}
+
+impl tritboy_player::Machine for Computer {
+    fn profile(&self) -> Profile {
+        let hz = f64::from(self.core.clock_hz().get());
+        Profile {
+            title: self.title.clone(),
+            cycles_per_second: hz,
+            cycles_per_frame: hz / FRAMES_PER_SECOND as f64,
+            players: 1,
+            typed_keys: true,
+            text_console: true,
+            unthrottled: false,
+        }
+    }
+
+    fn cycles(&self) -> u64 {
+        self.core.cycles()
+    }
+
+    fn run(&mut self, until: u64) -> Option<Stop> {
+        /// Bounds the output that piles up before the player takes it.
+        const MOST_AT_ONCE: u64 = 1 << 20;
+        let until = until.min(self.cycles().saturating_add(MOST_AT_ONCE));
+        self.needs_key = false;
+        loop {
+            let repeats = self.held.intersects(DIRECTIONS);
+            if repeats && self.cycles() >= self.next_repeat {
+                self.type_buttons(self.held & DIRECTIONS);
+                self.next_repeat = self
+                    .cycles()
+                    .saturating_add(self.frames_to_cycles(REPEAT_PERIOD));
+            }
+            let end = if repeats {
+                until.min(self.next_repeat)
+            } else {
+                until
+            };
+            self.core.set_keyboard(self.keyboard());
+            match self.core.run(end.saturating_sub(self.cycles())) {
+                Pause::Halted(halt) if halt.exception == Exception::Stop => {
+                    return Some(Stop::Halted);
+                }
+                Pause::Halted(halt) => return Some(Stop::Error(self.describe(halt))),
+                Pause::NeedsKey if self.type_piped() => {}
+                Pause::NeedsKey if self.input_ended => self.core.end_input(),
+                Pause::NeedsKey => {
+                    self.needs_key = true;
+                    return None;
+                }
+                Pause::Idle if self.stops_when_idle && !repeats => {
+                    output::note(
+                        "stopped: the program is waiting for a key, and its input has ended",
+                    );
+                    return Some(Stop::Limit);
+                }
+                Pause::Idle | Pause::Limit if self.cycles() < until => {}
+                Pause::Idle | Pause::Limit => return None,
+            }
+        }
+    }
+
+    fn picture(&mut self) -> Picture<'_> {
+        self.core.draw(&mut self.picture);
+        let tritboy_sbtcvm::Picture {
+            width,
+            height,
+            ref pixels,
+        } = self.picture;
+        Picture {
+            width,
+            height,
+            pixels,
+        }
+    }
+
+    fn input(&mut self, input: Input<'_>) {
+        match input {
+            Input::Buttons { player: 0, held } => {
+                let pressed = held - std::mem::replace(&mut self.held, held);
+                self.type_buttons(pressed);
+                if pressed.intersects(DIRECTIONS) {
+                    self.next_repeat = self
+                        .cycles()
+                        .saturating_add(self.frames_to_cycles(REPEAT_DELAY));
+                }
+            }
+            Input::Typed(key) => self.type_key(key),
+            Input::Console(bytes) => self.piped.extend(bytes),
+            Input::ConsoleEnded => self.input_ended = true,
+            Input::MouseMoved { x, y } => {
+                let [x, y] = [x, y].map(|pixel| u16::try_from(pixel).unwrap_or(u16::MAX));
+                self.core.move_mouse(x, y);
+            }
+            Input::Mouse { button, pressed } => {
+                self.core.mouse_button(mouse_button(button), pressed)
+            }
+            Input::Buttons { .. } | Input::Tilt { .. } => {}
+        }
+    }
+
+    fn reset(&mut self) {
+        self.core.save_disks();
+        for volume in self.config.disks.iter_mut().flatten() {
+            if let Some(disk) = self.disks.latest(&volume.id) {
+                volume.disk = disk;
+            }
+        }
+        self.core = Machine::new(self.config.clone());
+        self.core.set_sample_rate(self.sample_rate);
+        self.next_repeat = 0;
+    }
+
+    fn set_sample_rate(&mut self, rate: Option<f64>) {
+        self.sample_rate = rate;
+        self.core.set_sample_rate(rate);
+    }
+
+    fn drain_samples(&mut self, samples: &mut Vec<Sample>) {
+        samples.extend(self.core.take_samples());
+    }
+
+    fn drain_console(&mut self, output: &mut Vec<u8>) {
+        match &mut self.terminal {
+            Some(terminal) => terminal.draw(&self.core.take_printed(), output),
+            None => output.extend(self.core.take_text().bytes()),
+        }
+    }
+
+    fn console_need(&self) -> ConsoleNeed {
+        match (self.needs_key, self.piped.is_empty() && !self.input_ended) {
+            (true, _) if self.headless => ConsoleNeed::Waiting,
+            (_, true) if self.has_live_keys => ConsoleNeed::Polling,
+            _ => ConsoleNeed::None,
+        }
+    }
+
+    fn flush(&mut self, _reason: Flush) -> Vec<String> {
+        self.core.save_disks();
+        // A save that goes on failing is reported once.
+        let mut warnings = self.disks.take_warnings();
+        warnings.dedup();
+        let earlier = std::mem::replace(&mut self.last_warnings, warnings.clone());
+        warnings.retain(|warning| !earlier.contains(warning));
+        warnings
+    }
+
+    fn save_state(&self) -> Option<Vec<u8>> {
+        Some(self.core.save_state())
+    }
+
+    fn load_state(&mut self, state: &[u8]) -> Result<(), String> {
+        self.core
+            .load_state(state)
+            .map_err(|error| error.to_string())?;
+        self.next_repeat = 0;
+        Ok(())
+    }
+
+    fn registers(&self) -> Vec<(&'static str, i64)> {
+        let cpu = self.core.cpu(Processor::Main);
+        let ([r1, r2], [f1, f2, f3]) = (cpu.registers(), cpu.fast_ports());
+        let pc = cpu.pc().map_or(Word::MAX.get() + 1, Word::get);
+        let exception = self.core.halt().map_or(0, |halt| halt.exception.code());
+        let words = [("r1", r1), ("r2", r2), ("f1", f1), ("f2", f2), ("f3", f3)]
+            .map(|(name, word)| (name, word.get()));
+        let all = [("pc", pc)]
+            .into_iter()
+            .chain(words)
+            .chain([("exception", exception)]);
+        all.map(|(name, value)| (name, value.into())).collect()
+    }
+
+    fn peek(&self, address: i32) -> Option<i64> {
+        Some(
+            self.core
+                .cpu(Processor::Main)
+                .cell(Word::new(address)?)
+                .data
+                .get()
+                .into(),
+        )
+    }
+}
+
+fn mouse_button(button: tritboy_player::MouseButton) -> MouseButton {
+    match button {
+        tritboy_player::MouseButton::Left => MouseButton::Left,
+        tritboy_player::MouseButton::Middle => MouseButton::Middle,
+        tritboy_player::MouseButton::Right => MouseButton::Right,
+        tritboy_player::MouseButton::WheelUp => MouseButton::WheelUp,
+        tritboy_player::MouseButton::WheelDown => MouseButton::WheelDown,
+    }
+}
