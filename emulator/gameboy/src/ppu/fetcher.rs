@@ -27,7 +27,12 @@ pub(super) struct Fetcher {
     planes: [u8; 2],
     /// The pixel row, as of the first read.
     y: u8,
-    in_window: bool,
+        in_window: bool,
+    /// The last byte read.
+    bus: u8,
+    /// A read was abandoned half way, and the next one gets its byte.
+    bus_busy: bool,
+    last_planes: [u8; 2],
     /// The last byte read from $8000-$8FFF's own addressing mode, which objects use too.
     pub(super) last_unsigned: u8,
 }
@@ -45,8 +50,13 @@ impl Fetcher {
             ),
         };
         let cell = scene.map_row(map, y) + usize::from(column % 32);
-        self.tile = scene.vram_at(cell);
-        self.attributes = scene.cell_attributes(cell);
+        if !std::mem::take(&mut self.bus_busy) {
+            self.bus = scene.vram_at(cell);
+            self.attributes = scene.cell_attributes(cell);
+            // On a CGB, the tile number passes through the high plane's latch.
+            self.planes[1] = self.bus;
+        }
+        self.tile = self.bus;
         (self.y, self.in_window) = (y, window.is_some());
     }
 
@@ -67,14 +77,23 @@ impl Fetcher {
         };
         let address = tile_row_address(scene.control, self.tile, self.attributes, y);
         self.planes[plane] = scene.vram_at(usize::from(address) + plane);
+        self.bus = self.planes[plane];
+        self.last_planes[plane] = self.bus;
         if scene.control.contains(Lcdc::UNSIGNED_TILES) {
-            self.last_unsigned = self.planes[plane];
+            self.last_unsigned = self.bus;
         }
     }
 
-    /// The read is not made, and the other plane is still on the bus.
-    pub(super) fn skip_plane(&mut self, plane: usize) {
-        self.planes[plane] = self.planes[1 - plane];
+    /// The read is not made, and the latch takes what the last one left.
+    pub(super) fn skip_plane(&mut self, plane: usize, any_read: bool) {
+        self.planes[plane] = if any_read { self.bus } else { self.last_planes[1 - plane] };
+    }
+
+    /// Starts again in the middle of a fetch, and returns what the latches hold.
+    pub(super) fn abandon(&mut self) -> u64 {
+        self.bus_busy = self.step % 2 == 1;
+        self.step = 0;
+        self.pixels()
     }
 
     /// On a CGB, switching the tile addressing in the middle of a plane's read spoils it (mealybug
@@ -85,8 +104,7 @@ impl Fetcher {
         if scene.control.contains(Lcdc::UNSIGNED_TILES) {
             if self.tile < 0x80 {
                 self.planes[plane] = self.last_unsigned;
-            }
-        } else if self.tile < 0x80 {
+            }} else if self.tile < 0x80 {
             self.planes[plane] = self.tile;
         }
     }

@@ -159,6 +159,11 @@ impl Ppu {
         !self.is_on() || (self.stage == Stage::Done && until < self.next_time_of(next_line, 0))
     }
 
+        /// Moves the beam to where a step of OAM DMA at `now` is felt.
+    pub(crate) fn advance_for_dma(&mut self, now: u64) {
+        self.advance_by(now, self.timing.dma_delay);
+    }
+
     /// Says, at the beam, which byte of OAM the DMA unit is writing, if any.
     pub(crate) fn set_dma_address(&mut self, address: Option<u8>) {
         self.settle();

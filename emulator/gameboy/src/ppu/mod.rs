@@ -46,6 +46,8 @@ use timing::Timing;
 type Dot = i16;
 
 const LAST_DOT: Dot = 455;
+/// A dot that never comes.
+const NO_DOT: Dot = 1000;
 const LINE_TICKS: u64 = 456 * TICKS_PER_DOT;
 const FRAME_TICKS: u64 = CYCLES_PER_FRAME * TICKS_PER_DOT;
 const VBLANK_LINE: u8 = 144;
@@ -82,7 +84,10 @@ pub(crate) struct Ppu {
     stage: Stage,
     /// The dot of the line's last pixel, once the stage is `Planned` or `Done`.
     hblank: Dot,
+        /// As `hblank`, but for the interrupt, which can be misled into coming early.
+    false_hblank: Dot,
     status: Status,
+
     objects: LineObjects,
     pipeline: Pipeline,
     /// Interrupts that the system has not collected yet.
@@ -106,6 +111,7 @@ impl Ppu {
             first_line: false,
             stage: Stage::Done,
             hblank: 0,
+            false_hblank: NO_DOT,
             status: Status::new(),
             objects: LineObjects::default(),
             pipeline: Pipeline::default(),
@@ -234,7 +240,7 @@ impl Ppu {
 
     fn begin_line(&mut self, line: u8) {
         self.scene.line = line;
-        self.dot = -1;
+        (self.dot, self.false_hblank) = (-1, NO_DOT);
         self.objects.clear();
         if line < VBLANK_LINE {
             self.stage = Stage::Scanning;
@@ -259,11 +265,13 @@ impl Ppu {
 
     fn run_every_dot_to(&mut self, dot: Dot) {
         while self.dot < dot {
+            let checks = self.next_window_check() == self.dot + 1;
             self.dot += 1;
             self.settle();
-            self.scene.window_armed |= self.window_waits_for_this_line()
-                && self.next_window_check(self.dot - 1) == self.dot;
             self.update_status();
+            if checks && self.window_waits_for_this_line() {
+                self.arm_window();
+            }
         }
     }
 
@@ -277,21 +285,25 @@ impl Ppu {
             && scene.line < VBLANK_LINE
     }
 
-    /// The comparison is sampled every fourth dot. Line 0 misses its first sample, VBlank being
+    /// The comparison is sampled every fourth dot. On a CGB, line 0 misses its first sample, VBlank being
     /// not quite over.
-    fn next_window_check(&self, after: Dot) -> Dot {
-        let after = after.max(if self.scene.line == 0 { 2 } else { -1 });
-        ((after + 2) | 3) - 1
+    fn next_window_check(&self) -> Dot {
+        let misses_first = self.scene.line == 0 && self.scene.model.is_color();
+        (self.dot.max(if misses_first { 0 } else { -1 }) | 3) + 1
     }
 
     #[cold]
     fn run_to_window_check(&mut self, limit: Dot) {
-        let check = self.next_window_check(self.dot);
+        let check = self.next_window_check();
         if check <= limit {
             self.run_status_to(check);
-            self.settle();
-            self.scene.window_armed = true;
+            self.arm_window();
         }
+    }
+
+    fn arm_window(&mut self) {
+        self.settle();
+        self.scene.window_armed = true;
     }
 
     fn first_shift_dot(&self) -> Dot {
@@ -322,7 +334,7 @@ impl Ppu {
     fn draw_through(&mut self, dot: Dot) {
         if self.stage != Stage::Drawing {
             if dot < self.first_shift_dot() {
-                return self.objects.scan_through(dot, &self.scene);
+                return self.objects.scan_through(dot + self.timing.scan_lag, &self.scene);
             }
             if dot >= EARLIEST_HBLANK && self.plan() && self.hblank <= dot {
                 return self.draw_plain_line();
@@ -332,13 +344,11 @@ impl Ppu {
             self.pipeline.begin(self.first_shift_dot(), &self.scene);
             self.stage = Stage::Drawing;
         }
-        if self.pipeline.run_through(
-            dot,
-            &self.scene,
-            &self.objects,
-            &mut self.row,
-            self.shortcuts,
-        ) {
+        let over = self.pipeline.run_through(dot, &self.scene, &self.objects, &mut self.row, self.shortcuts);
+        if let Some(dot) = self.pipeline.false_hblank.take() {
+            self.false_hblank = dot;
+        }
+        if over {
             self.hblank = self.pipeline.dot;
             self.end_pipeline();
         }
@@ -346,7 +356,7 @@ impl Ppu {
 
     fn end_pipeline(&mut self) {
         self.paint(self.pipeline.x);
-        self.pipeline.end(&self.scene);
+        self.pipeline.end();
         self.stage = Stage::Done;
     }
 

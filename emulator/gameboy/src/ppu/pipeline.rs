@@ -37,7 +37,10 @@ pub(super) struct Pipeline {
     fine_count: Option<u8>,
     fifo: u64,
     fifo_length: u8,
+        /// The FIFO is loaded again in the next dot, with so many pixels.
+    reload: Option<u8>,
     fetcher: Fetcher,
+
 
     window: Window,
     window_column: u8,
@@ -47,6 +50,9 @@ pub(super) struct Pipeline {
     pub(super) window_carried: bool,
     /// The window was enabled in the last dot.
     window_just_enabled: bool,
+
+        /// The dot that the HBlank interrupt takes for the last pixel's, if it is misled.
+    pub(super) false_hblank: Option<Dot>,
 
     next_object: u8,
     /// Dots into an object's fetch, or 0.
@@ -75,8 +81,8 @@ impl Pipeline {
         }
     }
 
-    pub(super) fn end(&mut self, scene: &Scene) {
-        let window_carried = !scene.model.is_color() && scene.window_armed && scene.wx == LAST_WX;
+    pub(super) fn end(&mut self) {
+        let window_carried = self.window_carried;
         *self = Self {
             window_line: self.window_line,
             window_carried,
@@ -87,6 +93,10 @@ impl Pipeline {
     /// The dot of the last pixel, if nothing more holds it up.
     pub(super) fn earliest_end(&self) -> Dot {
         self.dot + Dot::from(LINE_END - self.x)
+    }
+
+        pub(super) fn is_scrolling_finely(&self) -> bool {
+        self.fine_count.is_some()
     }
 
     pub(super) fn objects_passed(&self) -> usize {
@@ -121,6 +131,7 @@ impl Pipeline {
             (self.fifo, self.fifo_length, self.fetcher.step) = (0, 0, 0);
         }
         let x = self.x;
+        let reload = self.reload.take();
         let object = self.object_due(scene, objects);
         if let (Some(object), 1..) = (object, self.object_step) {
             return self.fetch_object(object, scene, row);
@@ -129,10 +140,13 @@ impl Pipeline {
             self.shift(scene, row);
         }
         self.window_just_enabled = false;
+        self.fetch(scene, x);
+        if let Some(length) = reload {
+            (self.fifo, self.fifo_length) = (self.fetcher.pixels(), length);
+        }
         if self.window == Window::Matched {
             return;
         }
-        self.fetch(scene, x);
         if self.fetcher.step == READY {
             if self.fifo_length == 0 {
                 self.refill(scene, x);
@@ -189,7 +203,10 @@ impl Pipeline {
                 let late = self.window_just_enabled
                     && self.x > 0
                     && self.window_matches(scene, self.x - 1);
-                if late || self.window_matches(scene, self.x) {
+                let matches = late || self.window_matches(scene, self.x);
+                if self.x == LAST_WX && scene.wx == LAST_WX && scene.window_armed {
+                    self.match_last_wx(scene, matches);
+                } else if matches {
                     self.match_window();
                 }
                 self.x += 1;
@@ -203,7 +220,22 @@ impl Pipeline {
             && self.window == Window::Off
             && scene.control.contains(Lcdc::WINDOW)
             && x <= LAST_WX
-            && (x < LAST_WX || scene.model.is_color())
+            
+    }
+
+        /// A DMG has no time left to start the window, but the match lasts into the next line (gambatte
+    /// `window/on_screen/wxA6*`). On every model, the match hides an object at the last pixel, and
+    /// the wait for the window, from the HBlank interrupt.
+    fn match_last_wx(&mut self, scene: &Scene, starts: bool) {
+        if starts {
+            self.false_hblank = Some(self.dot + 1);
+        }
+        if !scene.model.is_color() {
+            self.window_carried = true;
+            self.window_line = self.window_line.wrapping_add(u8::from(starts));
+        } else if starts {
+            self.match_window();
+        }
     }
 
     fn match_window(&mut self) {
@@ -213,19 +245,18 @@ impl Pipeline {
 
     /// One step of the background fetcher, in a dot that began with the pixel count at `x`.
     fn fetch(&mut self, scene: &Scene, x: u8) {
-        // On a CGB, WX matching again inside the window takes the bus from the fetcher for that
-        // dot (mealybug `m3_wx_4_change`).
-        let disturbed = scene.model.is_color()
-            && self.window != Window::Off
-            && scene.wx == x
-            && scene.control.contains(Lcdc::WINDOW);
+        // On a CGB, a match of WX takes the bus from the fetcher for that dot, even inside the
+        // window (mealybug `m3_wx_4_change`).
+        let disturbed = scene.model.is_color() && self.window != Window::Off && scene.wx == x && scene.control.contains(Lcdc::WINDOW);
         match self.fetcher.step {
+            0 if disturbed && self.window == Window::Matched => {}
             0 if disturbed => {
                 let cell = self.next_window_cell();
                 self.fetcher.skip_map(cell);
             }
+            0 if self.window == Window::Matched => {}
             0 => self.read_map(scene, x, self.x),
-            step @ (2 | 4) if disturbed => self.fetcher.skip_plane(usize::from(step == 4)),
+            step @ (2 | 4) if disturbed => self.fetcher.skip_plane(usize::from(step == 4), self.window == Window::Matched),
             step @ (2 | 4) => self.fetcher.read_plane(scene, usize::from(step == 4)),
             _ => {}
         }
@@ -287,9 +318,37 @@ impl Pipeline {
             if changed.contains(Lcdc::UNSIGNED_TILES) {
                 self.fetcher.addressing_changed(scene);
             }
+            if (changed & old).contains(Lcdc::WINDOW) {
+                self.abandon_window_start();
+            }
         } else {
             self.window_just_enabled = (changed & scene.control).contains(Lcdc::WINDOW);
         }
+    }
+
+        /// A CGB that loses the window before its first tile is in stops waiting at once, and shifts out
+    /// whatever the fetcher has (mealybug `m3_lcdc_win_en_change_multiple_wx`).
+    fn abandon_window_start(&mut self) {
+        match self.window {
+            Window::Matched if self.fifo_length == 0 => {
+                (self.fifo, self.fifo_length) = (self.fetcher.abandon(), 8);
+                self.reload = Some(8);
+                self.fetcher.step = 0;
+            }
+            Window::Matched => {
+                self.fetcher.abandon();
+                self.reload = Some(self.fifo_length);
+            }
+            Window::Starting => (self.fifo, self.fifo_length) = (self.fetcher.abandon(), 8),
+            Window::Off | Window::On => return,
+        }
+        self.window = Window::Off;
+    }
+
+    /// While a match is carried over, enabling the window counts as starting it.
+    pub(super) fn control_changed_between_lines(&mut self, old: Lcdc, scene: &Scene) {
+        let enabled = (scene.control - old).contains(Lcdc::WINDOW);
+        self.window_line = self.window_line.wrapping_add(u8::from(enabled && self.window_carried));
     }
 
     /// The shortcut: shifts up to a tile at a time for as long as every dot shifts a pixel and
@@ -303,7 +362,7 @@ impl Pipeline {
         let mut left = (Dot::from(stop) - Dot::from(self.x)).min(dot - self.dot);
         let steady = self.fine_count.is_none()
             && matches!(self.window, Window::Off | Window::On)
-            && !self.window_just_enabled
+            && !self.window_just_enabled && self.reload.is_none()
             && self.fifo_length > 0
             && self.fifo_length + self.fetcher.step >= READY;
         if left <= 0 || !steady {

@@ -71,10 +71,7 @@ impl Ppu {
                 self.settle_at(now, timing.scy_delay);
                 self.scene.scy = value;
             }
-            0xFF43 => {
-                self.settle_at(now, timing.scx_delay);
-                self.scene.scx = value;
-            }
+            0xFF43 => self.write_scx(now, value),
             0xFF45 => {
                 self.advance(now);
                 self.write_lyc(now, value);
@@ -103,7 +100,7 @@ impl Ppu {
     }
 
     #[inline]
-    fn advance_by(&mut self, now: u64, dots: Dot) {
+    pub(super) fn advance_by(&mut self, now: u64, dots: Dot) {
         self.advance(now.wrapping_add_signed(i64::from(dots) * TICKS_PER_DOT as i64));
     }
 
@@ -111,6 +108,17 @@ impl Ppu {
     fn settle_at(&mut self, now: u64, dots: Dot) {
         self.advance_by(now, dots);
         self.settle();
+    }
+
+        /// On a DMG, fine scrolling sees the low bits a dot after the fetcher sees the rest (gambatte
+    /// `scx_m3_extend`).
+    fn write_scx(&mut self, now: u64, value: u8) {
+        self.settle_at(now, self.timing.scx_delay);
+        if self.pipeline.is_scrolling_finely() && !self.scene.model.is_color() {
+            self.scene.scx = (value & !7) | (self.scene.scx & 7);
+            self.settle_at(now, self.timing.scx_delay + 1);
+        }
+        self.scene.scx = value;
     }
 
     /// On a DMG, every source is enabled for a moment during the write (Road Rash and Zerd no
@@ -130,7 +138,7 @@ impl Ppu {
         self.advance_by(now, delay);
         self.settle_and_paint();
         let blend = self.palettes.shades(palette) | value;
-        if self.stage == Stage::Drawing && blend != value && !self.scene.model.is_color() {
+        if self.stage == Stage::Drawing && blend != value && self.pipeline.x != 8 && !self.scene.model.is_color() {
             self.palettes.set_shades(palette, blend);
             self.advance_by(now, delay + 1);
             self.settle_and_paint();
@@ -154,7 +162,7 @@ impl Ppu {
         self.settle();
         if self.stage != Stage::Drawing {
             self.scene.control = control;
-            return;
+            return self.pipeline.control_changed_between_lines(old, &self.scene);
         }
         // Two bits act where background and objects are mixed. On a DMG they get there a dot later
         // than the rest get to the fetcher (mealybug `m3_lcdc_bg_en_change`).
@@ -181,6 +189,7 @@ impl Ppu {
         self.objects.skip_scan();
         self.dot = SWITCH_ON_DOT;
         self.screen.switch_on(true);
+        self.scene.window_armed = self.window_waits_for_this_line();
         self.update_status();
     }
 

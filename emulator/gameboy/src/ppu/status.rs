@@ -78,6 +78,12 @@ impl Ppu {
         }
     }
 
+        #[inline]
+    fn hblank_source_is_high(&mut self) -> bool {
+        let lag = self.timing.hblank_source_lag;
+        self.hblank_lasted(lag) || self.false_hblank + lag <= self.dot
+    }
+
     /// The mode sources that are high at the beam.
     fn mode_sources(&mut self) -> Source {
         let (line, dot) = (self.scene.line, self.dot);
@@ -89,7 +95,7 @@ impl Ppu {
             }
         };
         match line {
-            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => if self.hblank_lasted(self.timing.hblank_source_lag) { Source::HBLANK } else { Source::empty() },
+            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => if self.hblank_source_is_high() { Source::HBLANK } else { Source::empty() },
             0 if dot < VBLANK_DOT => Source::VBLANK,
             0 => Source::OAM,
             1..VBLANK_LINE => Source::OAM | between(Source::HBLANK, 0, 1),
@@ -161,7 +167,7 @@ impl Ppu {
             .enabled
             .difference(self.status.modes)
             .contains(Source::HBLANK);
-        if waiting && self.scene.line < VBLANK_LINE && self.hblank_lasted(self.timing.hblank_source_lag) {
+        if waiting && self.scene.line < VBLANK_LINE && self.hblank_source_is_high() {
             self.status.modes = Source::HBLANK;
             self.update_interrupt_line();
         }
@@ -233,7 +239,11 @@ impl Ppu {
             }
         }
         if enabled.contains(Source::HBLANK) {
-            deadline = deadline.min(self.hblank_deadline(self.timing.hblank_source_lag));
+            let lag = self.timing.hblank_source_lag;
+            deadline = deadline.min(self.hblank_deadline(lag));
+            if self.false_hblank + lag > self.dot {
+                deadline = deadline.min(self.time_of(self.false_hblank + lag));
+            }
         }
         // The VBlank source rises at the frame's own deadline.
         deadline

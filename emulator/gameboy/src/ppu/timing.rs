@@ -36,6 +36,8 @@ pub(super) struct Timing {
 
     /// Dots from the last pixel to the rise of the HBlank source of the STAT interrupt.
     pub(super) hblank_source_lag: Dot,
+    /// How many dots later than the pipeline the search of OAM sees LCDC.
+    pub(super) scan_lag: Dot,
     /// How many dots later the first line after switching on starts to draw.
     pub(super) first_line_lag: Dot,
 
@@ -46,6 +48,7 @@ pub(super) struct Timing {
     pub(super) scx_delay: Dot,
     pub(super) lyc_delay: Dot,
     pub(super) palette_delay: Dot,
+    pub(super) dma_delay: Dot,
     pub(super) wy_delay: Dot,
     pub(super) wx_delay: Dot,
 }
@@ -89,9 +92,11 @@ const DMG: Timing = Timing {
     scx_delay: -2,
     lyc_delay: 2,
     palette_delay: -2,
-    wy_delay: 1,
+    wy_delay: -2,
     wx_delay: -1,
     hblank_source_lag: 1,
+    scan_lag: 0,
+    dma_delay: -2,
 };
 
 const CGB_C: Timing = Timing {
@@ -104,8 +109,9 @@ const CGB_C: Timing = Timing {
     scx_delay: 0,
     lyc_delay: 6,
     palette_delay: -1,
-    wy_delay: 2,
+    wy_delay: 0,
     wx_delay: 0,
+    scan_lag: -1,
     ..DMG
 };
 
@@ -126,8 +132,9 @@ const CGB_C_DOUBLE: Timing = Timing {
     scx_delay: -1,
     lyc_delay: 2,
     palette_delay: -1,
-    wy_delay: 1,
+    wy_delay: -1,
     wx_delay: -1,
+    scan_lag: -1,
     ..CGB_C
 };
 

@@ -97,7 +97,7 @@ impl System {
     /// Takes one step, and returns the place in OAM that is written in it.
     fn step_oam_dma(&mut self) -> Option<u8> {
         let dma = &mut self.oam_dma;
-        self.ppu.advance(dma.next_step);
+        self.ppu.advance_for_dma(dma.next_step);
         dma.position = if dma.countdown == 1 {
             0
         } else {
