@@ -88,6 +88,23 @@ impl Ppu {
         }
     }
 
+        /// HDMA ignores the lock, and loses a byte only if the PPU reads VRAM in one of the two dots
+    /// that the write takes (docboy `gdma_ppu_on_pixel_transfer_conflict_*`).
+    pub(crate) fn write_vram_by_dma(&mut self, now: u64, address: u16, value: u8) {
+        let mut collides = false;
+        for dots in [-2, -1] {
+            self.advance_by(now, self.timing.hdma_delay + dots);
+            self.settle();
+            collides |= match self.stage {
+                Stage::Drawing => self.pipeline.reads_vram_next(),
+                _ => self.in_visible_line() && self.dot + 1 == self.first_shift_dot(),
+            };
+        }
+        if !collides {
+            self.poke_vram(address, value);
+        }
+    }
+
     /// Both banks of VRAM.
     pub(crate) fn vram(&self) -> &[u8] {
         &self.scene.vram
@@ -140,11 +157,8 @@ impl Ppu {
 
     pub(crate) fn write_oam(&mut self, now: u64, offset: u8, value: u8) {
         self.advance(now);
-        if self.oam_locked_for_writing() {
-            self.corrupt_oam_by_writing();
-        } else {
-            self.poke_oam(offset, value);
-        }
+        let value = (!self.oam_locked_for_writing()).then_some(value);
+        self.write_oam_carelessly(offset, value);
     }
 
     /// Whether the PPU will leave VRAM and OAM alone from the beam until after `until`.

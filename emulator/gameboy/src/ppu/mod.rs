@@ -86,7 +86,10 @@ pub(crate) struct Ppu {
     hblank: Dot,
         /// As `hblank`, but for the interrupt, which can be misled into coming early.
     false_hblank: Dot,
+        /// What [`Self::hblank_for_hdma`] calls the time with the LCD off.
+    switch_off_hblank: u64,
     status: Status,
+
 
     objects: LineObjects,
     pipeline: Pipeline,
@@ -112,6 +115,7 @@ impl Ppu {
             stage: Stage::Done,
             hblank: 0,
             false_hblank: NO_DOT,
+            switch_off_hblank: 0,
             status: Status::new(),
             objects: LineObjects::default(),
             pipeline: Pipeline::default(),
@@ -176,9 +180,7 @@ impl Ppu {
         self.screen.show_blank(&self.palettes);
     }
 
-    pub(crate) fn next_line_time(&self) -> u64 {
-        self.line_start + LINE_TICKS
-    }
+    
 
     pub(crate) fn is_on(&self) -> bool {
         self.scene.control.contains(Lcdc::ENABLE)
@@ -427,14 +429,24 @@ impl Ppu {
         self.scene.line < VBLANK_LINE && self.is_on()
     }
 
-    /// The tick at which the current line's HBlank began, if it has.
-    pub(crate) fn hblank_start(&mut self) -> Option<u64> {
-        let dot = self.in_visible_line().then(|| self.hblank_by(self.dot))??;
-        Some(self.time_of(dot))
+    /// If HDMA sees mode 0 at the beam, a number that tells this HBlank from others. To HDMA the
+    /// time from switching the LCD off until the first mode 3 is one long HBlank.
+    #[inline]
+    pub(crate) fn hblank_for_hdma(&mut self) -> Option<u64> {
+        match self.scene.line {
+            _ if !self.is_on() || (self.first_line && self.dot < self.timing.first_line_mode_3) => Some(self.switch_off_hblank),
+            1..=VBLANK_LINE if self.dot < self.timing.mode_2 => Some(self.line_start - LINE_TICKS),
+            ..VBLANK_LINE => self.hblank_lasted(self.timing.hdma_lag).then_some(self.line_start),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn hdma_deadline(&mut self) -> u64 {
+        self.hblank_deadline(self.timing.hdma_lag)
     }
 
     /// The earliest tick at which an HBlank could next have lasted `lag` dots.
-    pub(crate) fn hblank_deadline(&mut self, lag: Dot) -> u64 {
+    fn hblank_deadline(&mut self, lag: Dot) -> u64 {
         if !self.is_on() {
             return NEVER;
         }

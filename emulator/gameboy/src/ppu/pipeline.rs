@@ -99,6 +99,13 @@ impl Pipeline {
         self.fine_count.is_some()
     }
 
+        pub(super) fn reads_vram_next(&self) -> bool {
+        match self.object_step {
+            0 => self.window == Window::Matched || matches!(self.fetcher.step, 0 | 2 | 4),
+            step => matches!(step, 3 | 5),
+        }
+    }
+
     pub(super) fn objects_passed(&self) -> usize {
         self.next_object.into()
     }

@@ -151,6 +151,7 @@ impl Ppu {
         if (old ^ control).contains(Lcdc::ENABLE) {
             self.advance(now);
             self.settle_and_paint();
+            self.switch_off_hblank = self.hblank_for_hdma().unwrap_or(now);
             self.scene.control = control;
             return if self.is_on() {
                 self.switch_on(now)

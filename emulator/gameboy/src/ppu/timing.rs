@@ -38,6 +38,8 @@ pub(super) struct Timing {
     pub(super) hblank_source_lag: Dot,
     /// How many dots later than the pipeline the search of OAM sees LCDC.
     pub(super) scan_lag: Dot,
+    /// Dots from the last pixel to HDMA's request.
+    pub(super) hdma_lag: Dot,
     /// How many dots later the first line after switching on starts to draw.
     pub(super) first_line_lag: Dot,
 
@@ -49,6 +51,7 @@ pub(super) struct Timing {
     pub(super) lyc_delay: Dot,
     pub(super) palette_delay: Dot,
     pub(super) dma_delay: Dot,
+    pub(super) hdma_delay: Dot,
     pub(super) wy_delay: Dot,
     pub(super) wx_delay: Dot,
 }
@@ -97,6 +100,8 @@ const DMG: Timing = Timing {
     hblank_source_lag: 1,
     scan_lag: 0,
     dma_delay: -2,
+    hdma_lag: 2,
+    hdma_delay: 0,
 };
 
 const CGB_C: Timing = Timing {
@@ -112,6 +117,7 @@ const CGB_C: Timing = Timing {
     wy_delay: 0,
     wx_delay: 0,
     scan_lag: -1,
+    hdma_delay: 1,
     ..DMG
 };
 

@@ -50,6 +50,7 @@ impl Ppu {
         );
         archive.field("hblank", &mut self.hblank);
         archive.field("false_hblank", &mut self.false_hblank);
+        archive.time("switch_off_hblank", &mut self.switch_off_hblank);
 
         let status = &mut self.status;
         archive.flags("stat", &mut status.enabled);

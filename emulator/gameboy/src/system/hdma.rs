@@ -2,7 +2,7 @@
 //!
 //! A block takes the buses between two instructions, ahead of any interrupt, and the CPU waits.
 
-use super::System;
+use super::{Sleep, System};
 use crate::clock::{NEVER, TICKS_PER_DOT};
 use crate::cpu::Cpu;
 use crate::state::Archive;
@@ -10,8 +10,6 @@ use crate::state::Archive;
 const BLOCK: u16 = 16;
 /// Two dots a byte, at either speed.
 const BYTE_TICKS: u64 = 2 * TICKS_PER_DOT;
-/// From a line's last pixel to the request for its block.
-const REQUEST_DELAY: u64 = 2 * TICKS_PER_DOT;
 
 #[derive(Clone, Debug)]
 pub(super) struct Hdma {
@@ -24,20 +22,19 @@ pub(super) struct Hdma {
     paced: bool,
     /// A block is due; unless `paced`, all of them are.
     requested: bool,
-    /// Whether the last look at the PPU found it in HBlank: a request needs the edge.
-    in_hblank: bool,
+    /// The HBlank that last had its block, by the tick at which its line began.
+    served: u64,
+    /// The CPU fell asleep in an HBlank. A request needs the edge, so if it also wakes in one,
+    /// HDMA takes the two for the same.
+    slept_in_hblank: bool,
+    /// The CPU fell asleep with a block already due.
+    deferred: bool,
 }
 
 impl Default for Hdma {
+    /// As the boot ROM's own transfer leaves it.
     fn default() -> Self {
-        Self {
-            source: 0xFFF0,
-            destination: 0xFFF0,
-            remaining: 0x7F,
-            paced: false,
-            requested: false,
-            in_hblank: false,
-        }
+        Self { source: 0xD430, destination: 0x99D0, remaining: 0x7F, paced: false, requested: false, served: NEVER, slept_in_hblank: false, deferred: false }
     }
 }
 
@@ -48,7 +45,9 @@ impl Hdma {
         archive.field("remaining", &mut self.remaining);
         archive.field("paced", &mut self.paced);
         archive.field("requested", &mut self.requested);
-        archive.field("in_hblank", &mut self.in_hblank);
+        archive.time("served", &mut self.served);
+        archive.field("slept_in_hblank", &mut self.slept_in_hblank);
+        archive.field("deferred", &mut self.deferred);
         self.source &= !(BLOCK - 1);
         self.destination &= !(BLOCK - 1);
     }
@@ -73,31 +72,23 @@ impl System {
 
     fn write_hdma_control(&mut self, now: u64, value: u8) {
         self.catch_up_ppu(now);
-        self.watch_for_hblank(now);
+        self.watch_for_hblank();
         let (was_paced, paced) = (self.hdma.paced, value & 0x80 != 0);
         (self.hdma.remaining, self.hdma.paced) = (value & 0x7F, paced);
         if !was_paced {
             self.hdma.requested = !paced;
-            self.hdma.in_hblank = false;
+            self.hdma.served = NEVER;
         }
         self.look_up();
     }
 
-    /// With the LCD off, the PPU looks as if it were in one long HBlank.
-    fn hdma_sees_hblank(&mut self, now: u64) -> bool {
-        !self.ppu.is_on()
-            || self
-                .ppu
-                .hblank_start()
-                .is_some_and(|start| start + REQUEST_DELAY <= now)
-    }
-
     #[inline]
-    pub(super) fn watch_for_hblank(&mut self, now: u64) {
+    pub(super) fn watch_for_hblank(&mut self) {
         if self.hdma.paced {
-            let in_hblank = self.hdma_sees_hblank(now);
-            self.hdma.requested |= in_hblank && !self.hdma.in_hblank;
-            self.hdma.in_hblank = in_hblank;
+            let same = std::mem::take(&mut self.hdma.slept_in_hblank);
+            if let Some(hblank) = self.ppu.hblank_for_hdma() {
+                self.hdma.requested |= std::mem::replace(&mut self.hdma.served, hblank) != hblank && !same;
+            }
         }
     }
 
@@ -106,38 +97,51 @@ impl System {
         self.hdma.requested
     }
 
-    /// The next tick at which the PPU must be looked at: the start of HBlank, or its end.
     #[inline]
     pub(super) fn hdma_deadline(&mut self) -> u64 {
-        if !self.hdma.paced || !self.ppu.is_on() {
-            return NEVER;
-        }
-        match self.ppu.hblank_start() {
-            Some(start) if !self.hdma.in_hblank => start + REQUEST_DELAY,
-            Some(_) => self.ppu.next_line_time(),
-            None => self.ppu.hblank_deadline(0) + REQUEST_DELAY,
-        }
+        if self.hdma.paced { self.ppu.hdma_deadline() } else { NEVER }
     }
 
     /// HDMA sleeps with the CPU. Returns whether that held back a block which was already due.
     pub(super) fn suspend_hdma(&mut self) -> bool {
-        self.watch_for_hblank(self.now);
-        self.hdma.requested
+        self.watch_for_hblank();
+        self.hdma.slept_in_hblank = self.hdma.paced && self.ppu.hblank_for_hdma().is_some();
+        self.hdma.deferred = self.hdma.requested;
+        self.hdma.deferred
+    }
+
+    /// A block that falls due just as STOP doubles the speed is moved during the pause, but is not
+    /// counted, and ends the transfer (gambatte `hdma_transition_speedchange_*`).
+    pub(super) fn finish_hdma_in_speed_switch(&mut self) {
+        if self.hdma.deferred && self.divider.double_speed && matches!(self.sleep, Sleep::Halted { until } if until != NEVER) {
+            let remaining = self.hdma.remaining;
+            self.move_block(0xFF);
+            self.hdma = Hdma { remaining, paced: false, requested: false, deferred: false, ..self.hdma };
+        }
     }
 
     pub(super) fn run_hdma(&mut self, cpu: &mut Cpu) {
-        // The next opcode is fetched first. That shows only if the transfer overwrites it.
+        // The next opcode is fetched first. That shows if the transfer overwrites it, and it is
+        // what the first read from an impossible source finds on the bus.
         if self.prefetched.is_none() && (0x8000..0xA000).contains(&cpu.pc) {
             self.prefetched = Some(self.read(self.now, cpu.pc));
             cpu.pc = cpu.pc.wrapping_add(1);
         }
+        let mut open_bus = if cpu.pc < 0xFE00 { self.peek_memory(cpu.pc) } else { 0xFF };
         self.hdma.requested = false;
-        while self.move_block() && !self.hdma.paced {}
-        self.now += self.divider.cycle();
+        while self.move_block(open_bus) && !self.hdma.paced {
+            open_bus = 0xFF;
+        }
+        if std::mem::take(&mut self.hdma.deferred) {
+            // That fetch was made before the CPU slept, and its instruction comes before any interrupt.
+            self.interrupts.enabled_at = self.now;
+        } else {
+            self.now += self.divider.cycle();
+        }
     }
 
     /// Returns whether any blocks are left.
-    fn move_block(&mut self) -> bool {
+    fn move_block(&mut self, open_bus: u8) -> bool {
         let Hdma {
             source,
             destination,
@@ -150,7 +154,9 @@ impl System {
             self.ppu.poke_vram_block(destination, bytes);
             self.now = end;
         } else {
-            (0..BLOCK).for_each(|offset| self.move_byte(source + offset, destination + offset));
+            for offset in 0..BLOCK {
+                self.move_byte(source + offset, destination + offset, if offset == 0 { open_bus } else { 0xFF });
+            }
         }
 
         let hdma = &mut self.hdma;
@@ -176,14 +182,14 @@ impl System {
         bytes.first_chunk().copied()
     }
 
-    fn move_byte(&mut self, source: u16, destination: u16) {
+    fn move_byte(&mut self, source: u16, destination: u16, open_bus: u8) {
         let byte = match source {
-            0x8000..0xA000 | 0xE000.. => 0xFF,
+            0x8000..0xA000 | 0xE000.. => open_bus,
             0xA000..0xC000 => self.cartridge.read_ram(self.now, source),
             _ => self.peek_memory(source),
         };
         self.now += BYTE_TICKS;
         self.run_oam_dma_under_hdma(self.now, source, byte);
-        self.ppu.write_vram(self.now, destination, byte);
+        self.ppu.write_vram_by_dma(self.now, destination, byte);
     }
 }

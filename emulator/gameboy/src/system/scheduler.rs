@@ -60,7 +60,7 @@ impl System {
     fn poll(&mut self) {
         self.catch_up_enabled_interrupts(self.now);
         if self.sleep == Sleep::Awake {
-            self.watch_for_hblank(self.now);
+            self.watch_for_hblank();
         }
         if self.ppu.screen.frame_finished {
             self.finish_frame();
@@ -182,7 +182,10 @@ impl System {
     fn carry_out_signal(&mut self, cpu: &mut Cpu) {
         match self.signal.take() {
             Some(Signal::Halt) => self.halt(cpu),
-            Some(Signal::Stop) => self.stop(cpu),
+            Some(Signal::Stop) => {
+                self.stop(cpu);
+                self.finish_hdma_in_speed_switch();
+            }
             Some(Signal::IllegalOpcode(opcode)) => {
                 self.sleep = Sleep::Locked(opcode);
                 self.events.insert(Events::ILLEGAL_OPCODE);
