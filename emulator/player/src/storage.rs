@@ -3,6 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use etcetera::BaseStrategy;
 
 /// Replaces the file at `path` in one step, following a symbolic link and keeping permissions.
 ///
@@ -21,7 +24,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         }
     }
     let path = follow_links(path);
-    let temporary = path.with_file_name(format!(".tritboy-{}.tmp", std::process::id()));
+    static WRITES: AtomicU32 = AtomicU32::new(0);
+    let (process, write) = (std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
+    let temporary = path.with_file_name(format!(".tritboy-{process}-{write}.tmp"));
     let result = File::create(&temporary).and_then(|mut file| {
         file.write_all(bytes)?;
         if let Some(existing) = existing {
@@ -49,4 +54,27 @@ fn follow_links(path: &Path) -> PathBuf {
         path.push(target);
     }
     path
+}
+
+/// Tritboy's folder for saves that have nowhere else to go. It may not exist yet.
+pub fn data_folder() -> Option<PathBuf> {
+    let folders = etcetera::choose_base_strategy().ok()?;
+    Some(folders.data_dir().join("tritboy"))
+}
+
+/// `path` with its extension replaced by the first of `extension(1)`, `extension(2)`... that is free.
+pub(crate) fn unused_name(path: &Path, extension: impl Fn(u32) -> String) -> PathBuf {
+    (1..)
+        .map(|number| path.with_extension(extension(number)))
+        .find(|name| fs::symlink_metadata(name).is_err())
+        .expect("a folder holds fewer files than there are numbers")
+}
+
+/// Reads an ordinary file of at most `limit` bytes.
+pub(crate) fn read_regular(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    match fs::metadata(path)? {
+        file if !file.is_file() => Err(io::Error::other("this is not an ordinary file")),
+        file if file.len() > limit => Err(io::Error::other("the file is too large")),
+        _ => fs::read(path),
+    }
 }

@@ -1,0 +1,102 @@
+//! Where the user sees the machine and types at it: a window, or the terminal.
+
+mod canvas;
+mod terminal;
+mod text_console;
+mod window;
+
+use std::io::{self, IsTerminal};
+
+use crate::console::Console;
+use crate::input::Event;
+use crate::{Error, Picture, Profile};
+
+/// The player's own words, drawn over the picture.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Overlay {
+    /// Lines for the middle of the screen.
+    pub(crate) help: Vec<String>,
+    /// A passing message or a lasting status, for the bottom.
+    pub(crate) message: String,
+}
+
+pub(crate) trait Screen {
+    /// Collects what has happened since the last call.
+    fn poll(&mut self, events: &mut Vec<Event>);
+
+    fn show(&mut self, picture: Picture<'_>, overlay: &Overlay) -> Result<(), Error>;
+
+    /// Gets a line to standard error without spoiling the picture.
+    fn warn(&mut self, warning: &str) {
+        crate::warn(warning);
+    }
+
+    /// Whether the picture would vanish with the screen, so that an ended program stays on show.
+    fn outlasts_program(&self) -> bool {
+        true
+    }
+}
+
+/// Opens the best screen that there is, and connects `console` to suit it.
+pub(crate) fn open(
+    profile: &Profile,
+    picture: Picture<'_>,
+    scale: usize,
+    console: &mut Console,
+) -> Result<Box<dyn Screen>, Error> {
+    let no_window = match window::Window::open(&profile.title, picture, scale) {
+        Ok(window) => {
+            console.prints = profile.text_console;
+            console.reads = profile.text_console;
+            console.has_keyboard = true;
+            return Ok(Box::new(window));
+        }
+        Err(cause) => cause,
+    };
+    if profile.text_console {
+        return Ok(Box::new(text_console::TextConsole::open(console)));
+    }
+    if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
+        return Err(Error::NoScreen(no_window));
+    }
+    match terminal::Terminal::open() {
+        Ok(terminal) => Ok(Box::new(terminal)),
+        Err(cause) => Err(Error::NoScreen(cause.to_string())),
+    }
+}
+
+/// The largest size of the picture's shape that fits: a whole multiple, unless it must shrink.
+fn fit(picture: Picture<'_>, width: usize, height: usize) -> (usize, usize) {
+    match (width / picture.width).min(height / picture.height) {
+        0 => (
+            (picture.width * height / picture.height).min(width).max(1),
+            (picture.height * width / picture.width).min(height).max(1),
+        ),
+        scale => (picture.width * scale, picture.height * scale),
+    }
+}
+
+/// The picture at another size, each pixel the average of those that it covers.
+pub(crate) fn resample(picture: Picture<'_>, width: usize, height: usize) -> Vec<u32> {
+    if (width, height) == (picture.width, picture.height) {
+        return picture.pixels.to_vec();
+    }
+    let covered = |index: usize, from: usize, to: usize| {
+        let start = index * from / to;
+        start..((index + 1) * from / to).max(start + 1)
+    };
+    let average = |index: usize| {
+        let (mut sums, mut count) = ([0_u32; 4], 0);
+        for row in covered(index / width, picture.height, height) {
+            let row = &picture.pixels[row * picture.width..];
+            for pixel in &row[covered(index % width, picture.width, width)] {
+                for (sum, channel) in sums.iter_mut().zip(pixel.to_be_bytes()) {
+                    *sum += u32::from(channel);
+                }
+                count += 1;
+            }
+        }
+        u32::from_be_bytes(sums.map(|sum| (sum / count) as u8))
+    };
+    (0..width * height).map(average).collect()
+}
