@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::Result;
 use crate::files::{self, Kind};
-use crate::{debug, gameboy, guest, sbtcvm, yagbas};
+use crate::{bench, debug, gameboy, guest, sbtcvm, test, yagbas};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,6 +45,10 @@ pub(crate) enum Command {
         #[command(flatten)]
         args: BuildArgs,
     },
+    /// Run test ROMs, by a manifest or by their suites' conventions
+    Test(test::Args),
+    /// Time the Game Boy on a ROM
+    Bench(bench::Args),
     /// Run a program under the debugger
     Debug {
         #[command(flatten)]
@@ -65,6 +69,8 @@ pub(crate) enum Command {
     Demo(RunArgs),
     /// Translate @yBASIC, with the original tool's command line
     Snailbasic(guest::SnailbasicArgs),
+    /// Print the default settings, and say where the settings file goes
+    Settings,
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -150,6 +156,15 @@ pub(crate) struct RunArgs {
     /// Press buttons by a script, a line per press: FRAME BUTTON[+BUTTON] FRAMES_HELD
     #[arg(long, value_name = "FILE")]
     pub(crate) input: Option<PathBuf>,
+    /// Write the button script that replays this run
+    #[arg(long, value_name = "FILE")]
+    pub(crate) record: Option<PathBuf>,
+    /// Let the program see left with right, and up with down
+    #[arg(long)]
+    pub(crate) allow_opposites: bool,
+    /// Write every frame, as a GIF or (for any other name) an APNG
+    #[arg(long, value_name = "F.gif")]
+    pub(crate) movie: Option<PathBuf>,
     /// Write the last frame, at its native size
     #[arg(long, value_name = "F.png")]
     pub(crate) screenshot: Option<PathBuf>,
@@ -177,6 +192,12 @@ pub(crate) struct RunArgs {
     /// The seed of power-on RAM and of random numbers
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
+    /// The window's size, as a multiple of the Game Boy's
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=16))]
+    pub(crate) scale: Option<u8>,
+    /// A settings file to use in place of your own
+    #[arg(long, value_name = "FILE")]
+    pub(crate) settings: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) gameboy: gameboy::RunArgs,
     #[command(flatten)]

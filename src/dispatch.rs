@@ -1,11 +1,12 @@
 //! Sends each subcommand and each kind of file to the module that handles it.
 
 use clap::CommandFactory;
+use tritboy_player::Settings;
 
 use crate::cli::{BuildArgs, Cli, Command, CompileArgs, FileArgs, RunArgs, Target};
 use crate::error::{Error, Result};
 use crate::files::{self, Kind, Program};
-use crate::{debug, gameboy, guest, output, sbtcvm, yagbas};
+use crate::{bench, debug, gameboy, guest, output, sbtcvm, test, yagbas};
 
 pub(crate) fn command(command: Command) -> Result {
     let load = |file: FileArgs| files::load(&file.file, file.lang);
@@ -14,7 +15,15 @@ pub(crate) fn command(command: Command) -> Result {
         Command::Build { file, args } => build(load(file)?, &args),
         Command::Debug { file, args, debug } => debug::debug(load(file)?, &args, &debug),
         Command::Info { file, compile } => output::print(info(load(file)?, &compile)?),
-        Command::Demo(args) => play_cartridge(yagbas::demo(&args.compile)?, &args),
+        Command::Test(args) => test::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Demo(args) => demo(&args),
+        Command::Settings => {
+            if let Some(path) = Settings::path() {
+                output::note(format_args!("The settings file is {}", path.display()));
+            }
+            output::print(Settings::TEMPLATE)
+        }
         Command::Snailbasic(args) => guest::snailbasic(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -33,6 +42,17 @@ fn run(program: Program, args: &RunArgs) -> Result {
         }
         Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::run(program, args),
     }
+}
+
+/// The bundled game has no folder of its own, so its saves go to the user's data folder.
+fn demo(args: &RunArgs) -> Result {
+    let mut rom = yagbas::demo(&args.compile)?;
+    if let Some(folder) = tritboy_player::data_folder() {
+        // If this fails, so does the first save, which then says so and goes elsewhere.
+        let _ = std::fs::create_dir_all(&folder);
+        rom.path = folder.join(rom.path);
+    }
+    play_cartridge(rom, args)
 }
 
 fn play_cartridge(rom: gameboy::Rom, args: &RunArgs) -> Result {

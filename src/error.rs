@@ -50,10 +50,25 @@ impl Error {
         }
     }
 
+    /// The message alone, for callers that report it their own way.
+    pub(crate) fn into_message(self) -> String {
+        let bare = self.text.strip_prefix("error: ");
+        bare.unwrap_or(&self.text).to_owned()
+    }
+
     pub(crate) fn report(&self) -> ExitCode {
         if !self.text.is_empty() {
             crate::output::note(self.text.trim_end());
         }
         ExitCode::from(self.status)
+    }
+}
+
+impl From<tritboy_player::Error> for Error {
+    fn from(error: tritboy_player::Error) -> Self {
+        match error {
+            tritboy_player::Error::Output(cause) => crate::output::stdout_error(cause),
+            other => Self::usage(other),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The `tritboy` command.
 
+mod bench;
 mod cli;
 mod debug;
 mod dispatch;
@@ -10,6 +11,7 @@ mod guest;
 mod output;
 mod sbtcvm;
 mod session;
+mod test;
 mod yagbas;
 
 use std::process::ExitCode;

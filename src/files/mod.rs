@@ -6,6 +6,9 @@ mod kind;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use tritboy_player::LineError;
 
 use crate::error::{Error, Result};
 pub(crate) use kind::{Kind, has_extension};
@@ -13,6 +16,8 @@ pub(crate) use kind::{Kind, has_extension};
 const MIB: u64 = 1 << 20;
 /// The largest ROM, disk, source file or archive, before and after unpacking.
 pub(crate) const PROGRAM_LIMIT: u64 = 64 * MIB;
+/// The largest manifest, script, settings file or picture.
+pub(crate) const TEXT_LIMIT: u64 = 64 * MIB;
 
 /// The file that a command was given, unpacked and recognised.
 pub(crate) struct Program {
@@ -79,6 +84,20 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
         .map_err(|error| Error::file(path, error))
 }
 
+/// Reads a text file, in any usual encoding and with any line ends.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    match tritboy_source::decode(&read(path, TEXT_LIMIT)?) {
+        Ok(text) => Ok(text.into_string()),
+        Err(cause) => Err(Error::file(path, cause)),
+    }
+}
+
+/// Reads and parses a text file, naming `FILE:LINE` for a mistake.
+pub(crate) fn parse<T: FromStr<Err = LineError>>(path: &Path) -> Result<T> {
+    let parsed = read_text(path)?.parse();
+    parsed.map_err(|mistake| Error::usage(format_args!("{}:{mistake}", path.display())))
+}
+
 fn read_limited(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(limit + 1).read_to_end(&mut bytes)?;
@@ -117,4 +136,13 @@ pub(crate) fn protect(input: &Path, output: &Path) -> Result {
         )),
         _ => Ok(()),
     }
+}
+
+/// Whether two paths name one file, which need not exist yet.
+pub(crate) fn same_place(a: &Path, b: &Path) -> bool {
+    let place = |path: &Path| {
+        let folder = || fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok();
+        (fs::canonicalize(path).ok()).or_else(|| Some(folder()?.join(path.file_name()?)))
+    };
+    a == b || place(a).is_some_and(|a| Some(a) == place(b))
 }
