@@ -255,7 +255,9 @@ impl GameBoy {
     /// Adds to the bytes that the program's next transfers receive. After them it receives $FF, as
     /// with no cable.
     pub fn queue_serial_input(&mut self, bytes: &[u8]) {
-        self.system.serial.input.extend(bytes);
+        let system = &mut *self.system;
+        system.serial.input.extend(bytes);
+        system.serial.clock_in_input(system.now, &system.divider);
     }
 
     /// How many queued bytes the program has yet to receive.

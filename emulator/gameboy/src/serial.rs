@@ -108,6 +108,18 @@ impl Serial {
         self.control.contains(Control::BUSY) && !self.control.contains(Control::INTERNAL_CLOCK)
     }
 
+    /// Queued input comes as if from another console, which brings its own clock to a port that
+    /// waits for one. What it receives in exchange is not output.
+    pub(crate) fn clock_in_input(&mut self, now: u64, divider: &Divider) {
+        if self.awaits_clock()
+            && self.next_bit == NEVER
+            && let Some(byte) = self.input.pop_front()
+        {
+            self.incoming = byte;
+            self.next_bit = now + self.bit_ticks(divider);
+        }
+    }
+
     /// Over a cable, the next bits that this end clocks in are what the other end holds now.
     pub(crate) fn listen_to(&mut self, other: &Self) {
         self.incoming = if other.awaits_clock() {
@@ -148,12 +160,18 @@ impl Serial {
             self.data = value;
             return false;
         }
+        // The write resets the clock's divider by two. If that was high, a bit is shifted, though it
+        // is not counted (docboy `serial_abort_sb`).
+        if self.next_bit - now <= self.bit_ticks(divider) / 2 {
+            self.data = (self.data << 1) | (self.incoming >> 7);
+        }
         self.control = Control::from_bits_truncate(if cgb_mode { value } else { value & !2 });
         (self.bits_left, self.next_bit) = (8, NEVER);
         if !self
             .control
             .contains(Control::BUSY | Control::INTERNAL_CLOCK)
         {
+            self.clock_in_input(now, divider);
             return false;
         }
         self.next_bit = divider.next_fall(now, self.clock_bit()) + self.bit_ticks(divider) / 2;

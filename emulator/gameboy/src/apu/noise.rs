@@ -96,7 +96,6 @@ impl Noise {
         }
     }
 
-
     /// Applies the signals that act for as long as they last, rather than on an edge.
     fn hold(&mut self) {
         if self.starter.is_restarting() {
@@ -117,7 +116,7 @@ impl Noise {
     fn clocks_to_count(&self, phase: Phase) -> Option<u64> {
         match self.ratio() {
             _ if !self.counting => None,
- 0 => Some(1 + (phase & 1)),
+            0 => Some(1 + (phase & 1)),
             _ if self.expired && phase & 1 == 0 => Some(1),
             _ if self.prescaler == 0 => Some(3 - (phase & 3)),
             _ => Some((phase.wrapping_neg() & 3) + 4 * u64::from(self.prescaler) - 1),
@@ -128,7 +127,8 @@ impl Noise {
         self.starter.transfer(archive);
         self.envelope.transfer(archive);
         archive.field("register", &mut self.register);
-        archive.field("written", &mut self.written); archive.field("on", &mut self.on);
+        archive.field("written", &mut self.written);
+        archive.field("on", &mut self.on);
         archive.field("counting", &mut self.counting);
         archive.field("prescaler", &mut self.prescaler);
         archive.field("expired", &mut self.expired);
@@ -156,7 +156,7 @@ impl Generator for Noise {
             self.count();
         }
         // The prescaler's clock is low in phases 0 and 1, so starting it then is an edge too.
- if (self.counting && phase == 0) || (started && phase < 2) {
+        if (self.counting && phase == 0) || (started && phase < 2) {
             self.count_prescaler();
         }
         self.counting = (self.counting || started) && self.dac_on();

@@ -133,7 +133,11 @@ impl Sweep {
     pub(super) fn write(&mut self, value: u8, clock_high: bool, quirks: &Quirks) -> bool {
         // A shift of 0 stops the shifter by forcing its clock high, which may be an edge.
         let clock_high = clock_high && self.shifting;
-        let edge = if quirks.writes_pass_through_ones { value & 7 == 0 && !clock_high } else { self.shift() == 0 && value & 7 != 0 && clock_high };
+        let edge = if quirks.writes_pass_through_ones {
+            value & 7 == 0 && !clock_high
+        } else {
+            self.shift() == 0 && value & 7 != 0 && clock_high
+        };
         if edge && !self.done {
             self.shift_once();
         }

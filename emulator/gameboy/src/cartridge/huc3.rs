@@ -13,6 +13,7 @@ const RAM_MODE: u8 = 0xA;
 const COMMAND_MODE: u8 = 0xB;
 const RESPONSE_MODE: u8 = 0xC;
 const SEMAPHORE_MODE: u8 = 0xD;
+const READY: u8 = 1;
 
 // Places in the microcontroller's memory. A time is three nibbles of minutes, then three of days.
 const SCRATCH_TIME: usize = 0x00;
@@ -132,7 +133,7 @@ impl Mapper for Huc3 {
         match self.mode {
             RESPONSE_MODE => 0x80 | self.mailbox & 0x70 | self.response,
             INFRARED_MODE => NO_LIGHT,
-            // The semaphore's bit 0, which means ready, is set too.
+            SEMAPHORE_MODE => READY,
             _ => OPEN_BUS,
         }
     }

@@ -3,6 +3,12 @@
 use super::System;
 use crate::state::Archive;
 
+/// KEY0: the CGB imitates a DMG.
+const DMG_MODE: u8 = 4;
+/// KEY0: the little-known PGB mode, which overrides [`DMG_MODE`]. The PPU works as for a DMG game,
+/// with no palette access or HDMA, but the CGB's other registers stay (docboy `cgb_dmg_ext_mode`).
+const EXTERNAL_LCD: u8 = 8;
+
 /// The CGB's registers that do little but hold a value.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ColorRegisters {
@@ -34,6 +40,9 @@ impl System {
         match address {
             0xFF4F | 0xFF68 | 0xFF6A | 0xFF72 | 0xFF73 | 0xFF75..=0xFF77 => self.model.is_color(),
             0xFF4C => self.model.is_color() && self.is_booting(),
+            0xFF51..=0xFF55 | 0xFF69 | 0xFF6B if !self.is_booting() => {
+                self.model.is_color() && self.color_registers.mode & (DMG_MODE | EXTERNAL_LCD) == 0
+            }
             _ => self.cgb_mode,
         }
     }
@@ -46,15 +55,8 @@ impl System {
             }
             0xFF4F | 0xFF68..=0xFF6B => self.ppu.read(now, address),
             0xFF55 => self.read_hdma_status(),
-            // The port sees its own lamp.
-            0xFF56 => {
-                registers.infrared
-                    | if registers.infrared == 0xC1 {
-                        0x3C
-                    } else {
-                        0x3E
-                    }
-            }
+            // The infrared port never sees light.
+            0xFF56 => registers.infrared | 0x3E,
             0xFF6C => registers.object_priority | 0xFE,
             0xFF70 => self.memory.bank | 0xF8,
             0xFF72..=0xFF74 => registers.spare[usize::from(address - 0xFF72)],
@@ -93,9 +95,10 @@ impl System {
     /// KEY0 and OPRI take effect, for good, when the boot ROM hands over.
     pub(crate) fn lock_mode(&mut self) {
         let registers = &self.color_registers;
-        self.cgb_mode = self.model.is_color() && registers.mode & 0xC == 0;
+        let mode = registers.mode & (DMG_MODE | EXTERNAL_LCD);
+        self.cgb_mode = self.model.is_color() && mode != DMG_MODE;
         self.ppu.set_cgb_mode(
-            self.cgb_mode,
+            self.model.is_color() && mode == 0,
             self.model.is_color() && registers.object_priority == 0,
         );
     }

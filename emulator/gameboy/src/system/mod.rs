@@ -37,8 +37,8 @@ use oam_dma::OamDma;
 use std::sync::Arc;
 use waiting_loops::LoopHints;
 
-/// The tick at which a machine starts. It leaves room for the line that the PPU is in by then.
-pub(crate) const POWER_ON: u64 = 1024;
+/// The tick at which a machine starts. It leaves room for the frame that the PPU is in by then.
+pub(crate) const POWER_ON: u64 = 1 << 15;
 
 #[derive(Clone)]
 pub(crate) struct System {
