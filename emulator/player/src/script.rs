@@ -19,6 +19,11 @@ pub struct ButtonScript {
 }
 
 impl ButtonScript {
+    /// The frame at which the last press ends; 0 for an empty script.
+    pub fn last_frame(&self) -> u64 {
+        self.changes.last().map_or(0, |&(frame, _)| frame)
+    }
+
     pub(crate) fn held_at(&self, frame: u64) -> Held {
         let begun = self.changes.partition_point(|&(at, _)| at <= frame);
         self.changes[..begun]
