@@ -27,7 +27,7 @@ pub(super) struct Fetcher {
     planes: [u8; 2],
     /// The pixel row, as of the first read.
     y: u8,
-        in_window: bool,
+    in_window: bool,
     /// The last byte read.
     bus: u8,
     /// A read was abandoned half way, and the next one gets its byte.
@@ -86,7 +86,11 @@ impl Fetcher {
 
     /// The read is not made, and the latch takes what the last one left.
     pub(super) fn skip_plane(&mut self, plane: usize, any_read: bool) {
-        self.planes[plane] = if any_read { self.bus } else { self.last_planes[1 - plane] };
+        self.planes[plane] = if any_read {
+            self.bus
+        } else {
+            self.last_planes[1 - plane]
+        };
     }
 
     /// Starts again in the middle of a fetch, and returns what the latches hold.
@@ -104,7 +108,8 @@ impl Fetcher {
         if scene.control.contains(Lcdc::UNSIGNED_TILES) {
             if self.tile < 0x80 {
                 self.planes[plane] = self.last_unsigned;
-            }} else if self.tile < 0x80 {
+            }
+        } else if self.tile < 0x80 {
             self.planes[plane] = self.tile;
         }
     }
@@ -121,6 +126,9 @@ impl Fetcher {
         archive.field("planes", &mut self.planes);
         archive.field("y", &mut self.y);
         archive.field("in_window", &mut self.in_window);
+        archive.field("bus", &mut self.bus);
+        archive.field("bus_busy", &mut self.bus_busy);
+        archive.field("last_planes", &mut self.last_planes);
         archive.field("last_unsigned", &mut self.last_unsigned);
         self.step = self.step.min(READY);
     }

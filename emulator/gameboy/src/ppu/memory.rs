@@ -88,7 +88,7 @@ impl Ppu {
         }
     }
 
-        /// HDMA ignores the lock, and loses a byte only if the PPU reads VRAM in one of the two dots
+    /// HDMA ignores the lock, and loses a byte only if the PPU reads VRAM in one of the two dots
     /// that the write takes (docboy `gdma_ppu_on_pixel_transfer_conflict_*`).
     pub(crate) fn write_vram_by_dma(&mut self, now: u64, address: u16, value: u8) {
         let mut collides = false;
@@ -173,7 +173,7 @@ impl Ppu {
         !self.is_on() || (self.stage == Stage::Done && until < self.next_time_of(next_line, 0))
     }
 
-        /// Moves the beam to where a step of OAM DMA at `now` is felt.
+    /// Moves the beam to where a step of OAM DMA at `now` is felt.
     pub(crate) fn advance_for_dma(&mut self, now: u64) {
         self.advance_by(now, self.timing.dma_delay);
     }

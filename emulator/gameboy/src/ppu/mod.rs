@@ -84,12 +84,11 @@ pub(crate) struct Ppu {
     stage: Stage,
     /// The dot of the line's last pixel, once the stage is `Planned` or `Done`.
     hblank: Dot,
-        /// As `hblank`, but for the interrupt, which can be misled into coming early.
+    /// As `hblank`, but for the interrupt, which can be misled into coming early.
     false_hblank: Dot,
-        /// What [`Self::hblank_for_hdma`] calls the time with the LCD off.
+    /// What [`Self::hblank_for_hdma`] calls the time with the LCD off.
     switch_off_hblank: u64,
     status: Status,
-
 
     objects: LineObjects,
     pipeline: Pipeline,
@@ -124,7 +123,7 @@ impl Ppu {
             scene: Scene::new(model, shortcuts),
             row: Row::new(),
             palettes: Palettes::new(model),
-            screen: Screen::new(now),
+            screen: Screen::new(model, now),
         }
     }
 
@@ -134,7 +133,7 @@ impl Ppu {
         self.scene.line = line;
         self.line_start = now - u64::from(dot) * TICKS_PER_DOT;
         self.dot = dot as Dot;
-        self.screen.switch_on(false);
+        self.screen.start_warm();
         self.update_status();
     }
 
@@ -179,8 +178,6 @@ impl Ppu {
     pub(crate) fn show_blank(&mut self) {
         self.screen.show_blank(&self.palettes);
     }
-
-    
 
     pub(crate) fn is_on(&self) -> bool {
         self.scene.control.contains(Lcdc::ENABLE)
@@ -336,7 +333,9 @@ impl Ppu {
     fn draw_through(&mut self, dot: Dot) {
         if self.stage != Stage::Drawing {
             if dot < self.first_shift_dot() {
-                return self.objects.scan_through(dot + self.timing.scan_lag, &self.scene);
+                return self
+                    .objects
+                    .scan_through(dot + self.timing.scan_lag, &self.scene);
             }
             if dot >= EARLIEST_HBLANK && self.plan() && self.hblank <= dot {
                 return self.draw_plain_line();
@@ -346,7 +345,13 @@ impl Ppu {
             self.pipeline.begin(self.first_shift_dot(), &self.scene);
             self.stage = Stage::Drawing;
         }
-        let over = self.pipeline.run_through(dot, &self.scene, &self.objects, &mut self.row, self.shortcuts);
+        let over = self.pipeline.run_through(
+            dot,
+            &self.scene,
+            &self.objects,
+            &mut self.row,
+            self.shortcuts,
+        );
         if let Some(dot) = self.pipeline.false_hblank.take() {
             self.false_hblank = dot;
         }
@@ -434,9 +439,13 @@ impl Ppu {
     #[inline]
     pub(crate) fn hblank_for_hdma(&mut self) -> Option<u64> {
         match self.scene.line {
-            _ if !self.is_on() || (self.first_line && self.dot < self.timing.first_line_mode_3) => Some(self.switch_off_hblank),
+            _ if !self.is_on() || (self.first_line && self.dot < self.timing.first_line_mode_3) => {
+                Some(self.switch_off_hblank)
+            }
             1..=VBLANK_LINE if self.dot < self.timing.mode_2 => Some(self.line_start - LINE_TICKS),
-            ..VBLANK_LINE => self.hblank_lasted(self.timing.hdma_lag).then_some(self.line_start),
+            ..VBLANK_LINE => self
+                .hblank_lasted(self.timing.hdma_lag)
+                .then_some(self.line_start),
             _ => None,
         }
     }
@@ -457,6 +466,9 @@ impl Ppu {
                 return self.time_of(earliest.min(LAST_DOT + 1));
             }
         }
-        self.next_time_of(if line + 1 < VBLANK_LINE { line + 1 } else { 0 }, EARLIEST_HBLANK + lag)
+        self.next_time_of(
+            if line + 1 < VBLANK_LINE { line + 1 } else { 0 },
+            EARLIEST_HBLANK + lag,
+        )
     }
 }

@@ -17,7 +17,8 @@ impl Ppu {
     /// The row that the search opens in this machine cycle, if that can go wrong. Row 20 stands
     /// for the cycle in which it lets go of the last.
     fn vulnerable_row(&mut self) -> Option<usize> {
-        let searching = self.in_visible_line() && !self.first_line && self.scene.dma_address.is_none();
+        let searching =
+            self.in_visible_line() && !self.first_line && self.scene.dma_address.is_none();
         let row = (self.dot / 4) as usize;
         (searching && row <= ROWS && !self.scene.model.is_color()).then(|| {
             self.settle();
@@ -47,7 +48,11 @@ impl Ppu {
     }
 
     fn smear(&mut self, row: usize) {
-        let first = majority(self.word(row, 0), self.word(row - 1, 0), self.word(row - 1, 2));
+        let first = majority(
+            self.word(row, 0),
+            self.word(row - 1, 0),
+            self.word(row - 1, 2),
+        );
         self.copy_row(row - 1, row);
         self.set_word(row, 0, first);
     }
@@ -65,7 +70,12 @@ impl Ppu {
                     0 => words[0] = majority(old[0], words[0], words[2]),
                     1 => words[1] &= words[2],
                     2 => {}
-                    _ => (words[2], words[3]) = (words[2] & (old[2] | words[3]), majority(old[3], words[2], words[3])),
+                    _ => {
+                        (words[2], words[3]) = (
+                            words[2] & (old[2] | words[3]),
+                            majority(old[3], words[2], words[3]),
+                        )
+                    }
                 }
                 self.set_words(target, words);
             }

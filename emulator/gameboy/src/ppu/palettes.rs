@@ -94,14 +94,6 @@ impl Palettes {
         }
     }
 
-    pub(super) fn holds_picture(&self) -> bool {
-        self.model.is_super()
-    }
-
-    pub(super) fn repeats_picture(&self) -> bool {
-        self.model.is_color()
-    }
-
     pub(super) fn set_colors(&mut self, colors: Colors) {
         self.colors = colors;
         self.rebuild();

@@ -37,10 +37,12 @@ pub(super) struct Pipeline {
     fine_count: Option<u8>,
     fifo: u64,
     fifo_length: u8,
-        /// The FIFO is loaded again in the next dot, with so many pixels.
+    /// The FIFO is loaded again in the next dot, with so many pixels.
     reload: Option<u8>,
     fetcher: Fetcher,
-
+    /// LCDC's tile addressing was switched in this line. Only then is the byte that spoils such a
+    /// switch kept for the next line; hardware keeps it always, but plain lines do not track it.
+    addressing_switched: bool,
 
     window: Window,
     window_column: u8,
@@ -51,7 +53,7 @@ pub(super) struct Pipeline {
     /// The window was enabled in the last dot.
     window_just_enabled: bool,
 
-        /// The dot that the HBlank interrupt takes for the last pixel's, if it is misled.
+    /// The dot that the HBlank interrupt takes for the last pixel's, if it is misled.
     pub(super) false_hblank: Option<Dot>,
 
     next_object: u8,
@@ -68,6 +70,7 @@ impl Pipeline {
             dot: first_dot - 1,
             fine_count: Some(0),
             fifo_length: 8,
+            fetcher: std::mem::take(&mut self.fetcher),
             window: if carried { Window::On } else { Window::Off },
             window_column: u8::from(carried),
             window_line: self.window_line.wrapping_add(u8::from(carried)),
@@ -82,10 +85,14 @@ impl Pipeline {
     }
 
     pub(super) fn end(&mut self) {
-        let window_carried = self.window_carried;
+        let mut fetcher = Fetcher::default();
+        if self.addressing_switched {
+            fetcher.last_unsigned = self.fetcher.last_unsigned;
+        }
         *self = Self {
             window_line: self.window_line,
-            window_carried,
+            window_carried: self.window_carried,
+            fetcher,
             ..Self::default()
         };
     }
@@ -95,15 +102,22 @@ impl Pipeline {
         self.dot + Dot::from(LINE_END - self.x)
     }
 
-        pub(super) fn is_scrolling_finely(&self) -> bool {
+    pub(super) fn is_scrolling_finely(&self) -> bool {
         self.fine_count.is_some()
     }
 
-        pub(super) fn reads_vram_next(&self) -> bool {
+    pub(super) fn reads_vram_next(&self) -> bool {
         match self.object_step {
             0 => self.window == Window::Matched || matches!(self.fetcher.step, 0 | 2 | 4),
             step => matches!(step, 3 | 5),
         }
+    }
+
+    /// A line has been drawn without the pipeline.
+    #[inline]
+    pub(super) fn skip_line(&mut self, had_window: bool) {
+        self.window_line = self.window_line.wrapping_add(u8::from(had_window));
+        self.fetcher.last_unsigned = 0;
     }
 
     pub(super) fn objects_passed(&self) -> usize {
@@ -227,10 +241,9 @@ impl Pipeline {
             && self.window == Window::Off
             && scene.control.contains(Lcdc::WINDOW)
             && x <= LAST_WX
-            
     }
 
-        /// A DMG has no time left to start the window, but the match lasts into the next line (gambatte
+    /// A DMG has no time left to start the window, but the match lasts into the next line (gambatte
     /// `window/on_screen/wxA6*`). On every model, the match hides an object at the last pixel, and
     /// the wait for the window, from the HBlank interrupt.
     fn match_last_wx(&mut self, scene: &Scene, starts: bool) {
@@ -254,7 +267,11 @@ impl Pipeline {
     fn fetch(&mut self, scene: &Scene, x: u8) {
         // On a CGB, a match of WX takes the bus from the fetcher for that dot, even inside the
         // window (mealybug `m3_wx_4_change`).
-        let disturbed = scene.model.is_color() && self.window != Window::Off && scene.wx == x && scene.control.contains(Lcdc::WINDOW);
+        let disturbed = scene.model.is_color()
+            && self.window != Window::Off
+            && (self.window != Window::Starting || x == 0)
+            && scene.wx == x
+            && scene.control.contains(Lcdc::WINDOW);
         match self.fetcher.step {
             0 if disturbed && self.window == Window::Matched => {}
             0 if disturbed => {
@@ -263,7 +280,9 @@ impl Pipeline {
             }
             0 if self.window == Window::Matched => {}
             0 => self.read_map(scene, x, self.x),
-            step @ (2 | 4) if disturbed => self.fetcher.skip_plane(usize::from(step == 4), self.window == Window::Matched),
+            step @ (2 | 4) if disturbed => self
+                .fetcher
+                .skip_plane(usize::from(step == 4), self.window == Window::Matched),
             step @ (2 | 4) => self.fetcher.read_plane(scene, usize::from(step == 4)),
             _ => {}
         }
@@ -324,6 +343,7 @@ impl Pipeline {
         if scene.model.is_color() {
             if changed.contains(Lcdc::UNSIGNED_TILES) {
                 self.fetcher.addressing_changed(scene);
+                self.addressing_switched = true;
             }
             if (changed & old).contains(Lcdc::WINDOW) {
                 self.abandon_window_start();
@@ -333,7 +353,7 @@ impl Pipeline {
         }
     }
 
-        /// A CGB that loses the window before its first tile is in stops waiting at once, and shifts out
+    /// A CGB that loses the window before its first tile is in stops waiting at once, and shifts out
     /// whatever the fetcher has (mealybug `m3_lcdc_win_en_change_multiple_wx`).
     fn abandon_window_start(&mut self) {
         match self.window {
@@ -355,7 +375,9 @@ impl Pipeline {
     /// While a match is carried over, enabling the window counts as starting it.
     pub(super) fn control_changed_between_lines(&mut self, old: Lcdc, scene: &Scene) {
         let enabled = (scene.control - old).contains(Lcdc::WINDOW);
-        self.window_line = self.window_line.wrapping_add(u8::from(enabled && self.window_carried));
+        self.window_line = self
+            .window_line
+            .wrapping_add(u8::from(enabled && self.window_carried));
     }
 
     /// The shortcut: shifts up to a tile at a time for as long as every dot shifts a pixel and
@@ -369,7 +391,8 @@ impl Pipeline {
         let mut left = (Dot::from(stop) - Dot::from(self.x)).min(dot - self.dot);
         let steady = self.fine_count.is_none()
             && matches!(self.window, Window::Off | Window::On)
-            && !self.window_just_enabled && self.reload.is_none()
+            && !self.window_just_enabled
+            && self.reload.is_none()
             && self.fifo_length > 0
             && self.fifo_length + self.fetcher.step >= READY;
         if left <= 0 || !steady {
@@ -416,6 +439,10 @@ impl Pipeline {
         archive.field("window_line", &mut self.window_line);
         archive.field("window_carried", &mut self.window_carried);
         archive.field("window_just_enabled", &mut self.window_just_enabled);
+        archive.field("addressing_switched", &mut self.addressing_switched);
+        let mut reload = self.reload.unwrap_or(0);
+        archive.field("reload", &mut reload);
+        self.reload = (1..=8).contains(&reload).then_some(reload);
         archive.field("next_object", &mut self.next_object);
         archive.field("object_step", &mut self.object_step);
         archive.field("object_tile", &mut self.object_tile);

@@ -73,10 +73,7 @@ impl Ppu {
             self.draw_layers(window);
             self.paint(LINE_END);
         }
-        self.pipeline.window_line = self
-            .pipeline
-            .window_line
-            .wrapping_add(u8::from(window.is_some()));
+        self.pipeline.skip_line(window.is_some());
         self.stage = Stage::Done;
     }
 

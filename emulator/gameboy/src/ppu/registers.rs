@@ -1,6 +1,7 @@
 //! The PPU's registers, and when a write to each reaches the drawing.
 
 use super::scene::Lcdc;
+use super::screen::LEFT_EDGE;
 use super::status::Source;
 use super::{Dot, Ppu, Stage};
 use crate::clock::{NEVER, TICKS_PER_DOT};
@@ -110,7 +111,7 @@ impl Ppu {
         self.settle();
     }
 
-        /// On a DMG, fine scrolling sees the low bits a dot after the fetcher sees the rest (gambatte
+    /// On a DMG, fine scrolling sees the low bits a dot after the fetcher sees the rest (gambatte
     /// `scx_m3_extend`).
     fn write_scx(&mut self, now: u64, value: u8) {
         self.settle_at(now, self.timing.scx_delay);
@@ -138,7 +139,11 @@ impl Ppu {
         self.advance_by(now, delay);
         self.settle_and_paint();
         let blend = self.palettes.shades(palette) | value;
-        if self.stage == Stage::Drawing && blend != value && self.pipeline.x != 8 && !self.scene.model.is_color() {
+        if self.stage == Stage::Drawing
+            && blend != value
+            && self.pipeline.x != LEFT_EDGE
+            && !self.scene.model.is_color()
+        {
             self.palettes.set_shades(palette, blend);
             self.advance_by(now, delay + 1);
             self.settle_and_paint();
@@ -159,25 +164,36 @@ impl Ppu {
                 self.switch_off(now)
             };
         }
-        self.advance_by(now, delay);
-        self.settle();
+        self.settle_at(now, delay);
         if self.stage != Stage::Drawing {
             self.scene.control = control;
-            return self.pipeline.control_changed_between_lines(old, &self.scene);
+            return self
+                .pipeline
+                .control_changed_between_lines(old, &self.scene);
         }
-        // Two bits act where background and objects are mixed. On a DMG they get there a dot later
-        // than the rest get to the fetcher (mealybug `m3_lcdc_bg_en_change`).
-        let mixing = Lcdc::BACKGROUND | Lcdc::OBJECTS;
-        let color = self.scene.model.is_color();
-        let mixing_changes = (old ^ control).intersects(mixing);
+        self.write_lcdc_in_mid_line(now, control);
+    }
+
+    /// Some bits arrive a dot after the others: on a CGB the objects' height (mealybug
+    /// `m3_lcdc_obj_size_change_scx`), on a DMG the two that act where the layers are mixed
+    /// (`m3_lcdc_bg_en_change`).
+    fn write_lcdc_in_mid_line(&mut self, now: u64, control: Lcdc) {
+        let (old, a_dot_later) = (self.scene.control, self.timing.lcdc_delay + 1);
+        let mixing_changes = (old ^ control).intersects(Lcdc::BACKGROUND | Lcdc::OBJECTS);
         if mixing_changes {
             self.paint(self.pipeline.x);
         }
         self.scene.control = control;
         self.pipeline.control_changed(old, &self.scene);
-        if mixing_changes && !color && self.pipeline.x != 8 {
+        if self.scene.model.is_color() {
+            if (old ^ control).contains(Lcdc::TALL_OBJECTS) {
+                self.scene.control.toggle(Lcdc::TALL_OBJECTS);
+                self.settle_at(now, a_dot_later);
+                self.scene.control = control;
+            }
+        } else if mixing_changes && self.pipeline.x != LEFT_EDGE {
             self.screen.stale_control = Some(old);
-            self.advance_by(now, delay + 1);
+            self.advance_by(now, a_dot_later);
             self.settle_and_paint();
             self.screen.stale_control = None;
         }
@@ -189,12 +205,13 @@ impl Ppu {
         self.begin_line(0);
         self.objects.skip_scan();
         self.dot = SWITCH_ON_DOT;
-        self.screen.switch_on(true);
+        self.screen.switch_on(now);
         self.scene.window_armed = self.window_waits_for_this_line();
         self.update_status();
     }
 
     fn switch_off(&mut self, now: u64) {
+        self.screen.switch_off(now, self.scene.line, &self.palettes);
         self.line_start = NEVER;
         self.first_line = false;
         self.begin_line(super::VBLANK_LINE);
@@ -202,6 +219,5 @@ impl Ppu {
         (self.scene.line, self.dot, self.stage) = (0, 0, Stage::Done);
         (self.status.compared_lyc, self.status.lyc_due) = (self.status.lyc, NEVER);
         self.enable_sources(self.status.enabled);
-        self.screen.switch_off(now);
     }
 }

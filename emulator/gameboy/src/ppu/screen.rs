@@ -1,18 +1,21 @@
 //! The LCD: the frame being painted, and the last one finished.
 
-use super::FRAME_TICKS;
 use super::kernels::Mixing;
 use super::palettes::Palettes;
 use super::row::Row;
 use super::scene::{Lcdc, Scene};
+use super::{FRAME_TICKS, LINE_TICKS};
 use crate::clock::NEVER;
+use crate::model::Model;
 use crate::state::Archive;
 
 pub(crate) const WIDTH: usize = 160;
 pub(crate) const HEIGHT: usize = 144;
 const PIXELS: usize = WIDTH * HEIGHT;
 /// The pipeline's pixel count at the left edge.
-const LEFT_EDGE: u8 = 8;
+pub(super) const LEFT_EDGE: u8 = 8;
+/// A CGB's panel waits for the PPU's next frame from this line of its own.
+const PANEL_WAITS_FROM: u8 = 148;
 
 /// A frame, and room for the last vector to overshoot.
 #[derive(Clone)]
@@ -21,6 +24,7 @@ struct Frame([u32; PIXELS + 32]);
 
 #[derive(Clone)]
 pub(crate) struct Screen {
+    model: Model,
     /// Off, everything but the pixels is as usual.
     pub(crate) enabled: bool,
     /// A frame has been finished since this was cleared.
@@ -31,7 +35,10 @@ pub(crate) struct Screen {
     painted: u8,
     /// The first frame after switching on is never shown (`firstwhite`).
     warming_up: bool,
+    /// If the LCD is back on before this tick, the old picture stays up in that frame's place.
+    holds_until: u64,
     last_frame: u64,
+
     /// With the LCD off, blank frames come at the usual rate.
     next_blank: u64,
     painting: Box<Frame>,
@@ -39,14 +46,16 @@ pub(crate) struct Screen {
 }
 
 impl Screen {
-    pub(super) fn new(now: u64) -> Self {
+    pub(super) fn new(model: Model, now: u64) -> Self {
         let frame = Box::new(Frame([0xFF_FFFF; _]));
         Self {
+            model,
             enabled: true,
             frame_finished: false,
             stale_control: None,
             painted: LEFT_EDGE,
             warming_up: false,
+            holds_until: 0,
             last_frame: now,
             next_blank: now + FRAME_TICKS,
             painting: frame.clone(),
@@ -63,12 +72,35 @@ impl Screen {
         self.enabled
     }
 
-    pub(super) fn switch_on(&mut self, warming_up: bool) {
-        (self.warming_up, self.next_blank) = (warming_up, NEVER);
+    pub(super) fn start_warm(&mut self) {
+        self.next_blank = NEVER;
     }
 
-    pub(super) fn switch_off(&mut self, now: u64) {
+    pub(super) fn switch_on(&mut self, now: u64) {
+        (self.warming_up, self.next_blank) = (true, NEVER);
+        self.holds_until = if now < self.holds_until { NEVER } else { 0 };
+    }
+
+    /// A CGB's panel counts its own lines. Left alone, it finishes the frame with blank ones, and
+    /// then blanks the next frame unless the PPU is back (docboy `turn_off_y42_*`).
+    pub(super) fn switch_off(&mut self, now: u64, line: u8, palettes: &Palettes) {
         self.next_blank = now.max(self.last_frame + FRAME_TICKS);
+        if !self.model.is_color() || self.warming_up {
+            self.holds_until = 0;
+            return;
+        }
+        let lines_left = PANEL_WAITS_FROM
+            .checked_sub(line)
+            .unwrap_or(PANEL_WAITS_FROM - HEIGHT as u8);
+        self.holds_until = now + u64::from(lines_left) * LINE_TICKS;
+        if usize::from(line) < HEIGHT {
+            let cursor = self.cursor(line);
+            if self.enabled {
+                self.painting.0[cursor..].fill(palettes.blank());
+            }
+            self.finish_frame(self.next_blank, palettes);
+            self.next_blank += FRAME_TICKS;
+        }
     }
 
     pub(super) fn next_blank(&self) -> u64 {
@@ -86,7 +118,7 @@ impl Screen {
     pub(super) fn show_blank(&mut self, palettes: &Palettes) {
         self.frame_finished = true;
         // A Super Game Boy goes on showing the last frame that it was sent.
-        if self.enabled && !palettes.holds_picture() {
+        if self.enabled && !self.model.is_super() {
             self.finished.0.fill(palettes.blank());
         }
     }
@@ -98,8 +130,7 @@ impl Screen {
             if self.enabled {
                 std::mem::swap(&mut self.painting, &mut self.finished);
             }
-        } else if !palettes.repeats_picture() {
-            // A CGB's screen keeps its picture over a short break.
+        } else if self.holds_until != NEVER {
             self.show_blank(palettes);
         }
     }
@@ -149,6 +180,7 @@ impl Screen {
     /// `progress` is the line being painted and its pixel count, unless no frame is under way.
     pub(super) fn transfer(&mut self, archive: &mut Archive, progress: Option<(u8, u8)>) {
         archive.field("warming_up", &mut self.warming_up);
+        archive.time("holds_until", &mut self.holds_until);
         archive.time("last_frame", &mut self.last_frame);
         archive.time("next_blank", &mut self.next_blank);
         archive.field("finished", &mut self.finished.0[..PIXELS]);

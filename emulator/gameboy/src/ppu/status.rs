@@ -78,7 +78,7 @@ impl Ppu {
         }
     }
 
-        #[inline]
+    #[inline]
     fn hblank_source_is_high(&mut self) -> bool {
         let lag = self.timing.hblank_source_lag;
         self.hblank_lasted(lag) || self.false_hblank + lag <= self.dot
@@ -95,7 +95,13 @@ impl Ppu {
             }
         };
         match line {
-            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => if self.hblank_source_is_high() { Source::HBLANK } else { Source::empty() },
+            ..VBLANK_LINE if dot >= OAM_PULSE_END || self.first_line => {
+                if self.hblank_source_is_high() {
+                    Source::HBLANK
+                } else {
+                    Source::empty()
+                }
+            }
             0 if dot < VBLANK_DOT => Source::VBLANK,
             0 => Source::OAM,
             1..VBLANK_LINE => Source::OAM | between(Source::HBLANK, 0, 1),

@@ -11,7 +11,8 @@ impl Ppu {
         self.settle_and_paint();
         self.refresh_mode_sources();
         if self.in_visible_line() {
-            self.objects.scan_through(self.dot + self.timing.scan_lag, &self.scene);
+            self.objects
+                .scan_through(self.dot + self.timing.scan_lag, &self.scene);
         }
         if self.stage != Stage::Done || !self.in_visible_line() {
             self.hblank = 0;
@@ -79,7 +80,8 @@ impl Ppu {
 
         let possible = self.scene.line <= LAST_LINE
             && (0..=LAST_DOT).contains(&self.dot)
-            && (0..=LAST_DOT).contains(&self.hblank) && (0..=super::NO_DOT).contains(&self.false_hblank)
+            && (0..=LAST_DOT).contains(&self.hblank)
+            && (0..=super::NO_DOT).contains(&self.false_hblank)
             && (self.stage == Stage::Done || self.in_visible_line())
             && self.is_on() == (self.line_start != NEVER)
             && self.is_on() == (self.screen.next_blank() == NEVER);

@@ -34,7 +34,16 @@ pub(super) struct Hdma {
 impl Default for Hdma {
     /// As the boot ROM's own transfer leaves it.
     fn default() -> Self {
-        Self { source: 0xD430, destination: 0x99D0, remaining: 0x7F, paced: false, requested: false, served: NEVER, slept_in_hblank: false, deferred: false }
+        Self {
+            source: 0xD430,
+            destination: 0x99D0,
+            remaining: 0x7F,
+            paced: false,
+            requested: false,
+            served: NEVER,
+            slept_in_hblank: false,
+            deferred: false,
+        }
     }
 }
 
@@ -87,7 +96,8 @@ impl System {
         if self.hdma.paced {
             let same = std::mem::take(&mut self.hdma.slept_in_hblank);
             if let Some(hblank) = self.ppu.hblank_for_hdma() {
-                self.hdma.requested |= std::mem::replace(&mut self.hdma.served, hblank) != hblank && !same;
+                self.hdma.requested |=
+                    std::mem::replace(&mut self.hdma.served, hblank) != hblank && !same;
             }
         }
     }
@@ -99,7 +109,11 @@ impl System {
 
     #[inline]
     pub(super) fn hdma_deadline(&mut self) -> u64 {
-        if self.hdma.paced { self.ppu.hdma_deadline() } else { NEVER }
+        if self.hdma.paced {
+            self.ppu.hdma_deadline()
+        } else {
+            NEVER
+        }
     }
 
     /// HDMA sleeps with the CPU. Returns whether that held back a block which was already due.
@@ -113,10 +127,19 @@ impl System {
     /// A block that falls due just as STOP doubles the speed is moved during the pause, but is not
     /// counted, and ends the transfer (gambatte `hdma_transition_speedchange_*`).
     pub(super) fn finish_hdma_in_speed_switch(&mut self) {
-        if self.hdma.deferred && self.divider.double_speed && matches!(self.sleep, Sleep::Halted { until } if until != NEVER) {
+        if self.hdma.deferred
+            && self.divider.double_speed
+            && matches!(self.sleep, Sleep::Halted { until } if until != NEVER)
+        {
             let remaining = self.hdma.remaining;
             self.move_block(0xFF);
-            self.hdma = Hdma { remaining, paced: false, requested: false, deferred: false, ..self.hdma };
+            self.hdma = Hdma {
+                remaining,
+                paced: false,
+                requested: false,
+                deferred: false,
+                ..self.hdma
+            };
         }
     }
 
@@ -127,7 +150,11 @@ impl System {
             self.prefetched = Some(self.read(self.now, cpu.pc));
             cpu.pc = cpu.pc.wrapping_add(1);
         }
-        let mut open_bus = if cpu.pc < 0xFE00 { self.peek_memory(cpu.pc) } else { 0xFF };
+        let mut open_bus = if cpu.pc < 0xFE00 {
+            self.peek_memory(cpu.pc)
+        } else {
+            0xFF
+        };
         self.hdma.requested = false;
         while self.move_block(open_bus) && !self.hdma.paced {
             open_bus = 0xFF;
@@ -155,7 +182,11 @@ impl System {
             self.now = end;
         } else {
             for offset in 0..BLOCK {
-                self.move_byte(source + offset, destination + offset, if offset == 0 { open_bus } else { 0xFF });
+                self.move_byte(
+                    source + offset,
+                    destination + offset,
+                    if offset == 0 { open_bus } else { 0xFF },
+                );
             }
         }
 
