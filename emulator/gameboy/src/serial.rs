@@ -89,13 +89,12 @@ impl Serial {
         }
     }
 
-    /// The divider is about to be cleared, which moves the clock's edges.
-    pub(crate) fn divider_reset(&mut self, now: u64, divider: &Divider) {
+    /// The divider is cleared, which moves the clock's edges. `new` may run at another speed.
+    pub(crate) fn divider_reset(&mut self, now: u64, old: &Divider, new: &Divider) {
         if self.next_bit != NEVER {
-            let half = self.bit_ticks(divider) / 2;
-            let edges_left = (self.next_bit - now).div_ceil(half);
-            let falls_now = divider.count(now) >> self.clock_bit() & 1;
-            self.next_bit = now + edges_left.saturating_sub(falls_now) * half;
+            let edges_left = (self.next_bit - now).div_ceil(self.bit_ticks(old) / 2);
+            let falls_now = old.count(now) >> self.clock_bit() & 1;
+            self.next_bit = now + edges_left.saturating_sub(falls_now) * self.bit_ticks(new) / 2;
         }
     }
 

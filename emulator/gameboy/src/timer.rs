@@ -2,6 +2,7 @@
 
 use crate::clock::{Divider, NEVER};
 use crate::interrupts::Interrupt;
+use crate::model::Model;
 use crate::state::Archive;
 
 const ENABLE: u8 = 4;
@@ -97,6 +98,16 @@ impl Timer {
     pub(crate) fn divider_reset(&mut self, now: u64, divider: &Divider) {
         if self.input(now, divider) {
             self.count_once(now, divider);
+        }
+    }
+
+    /// A speed switch clears the divider just as it counts. A bit that was only then rising is seen
+    /// to fall if the count had the time to ripple up to it (age `spsw-tima`).
+    pub(crate) fn speed_switched(&mut self, now: u64, old: &Divider, model: Model) {
+        let highest_reached = if model == Model::CgbC { 7 } else { 3 };
+        let had_risen = self.rate_bit() <= highest_reached || self.input(now - old.cycle(), old);
+        if had_risen {
+            self.divider_reset(now, old);
         }
     }
 

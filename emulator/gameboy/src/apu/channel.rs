@@ -18,7 +18,7 @@ pub(super) trait Generator: Copy {
     fn clock_early(&mut self, _phase: Phase, _quirks: &Quirks) {}
 
     /// The second half of a clock.
-    fn clock_late(&mut self, _quirks: &Quirks) {}
+    fn clock_late(&mut self, _phase: Phase, _quirks: &Quirks) {}
 
     /// The digital output, from 0 to 15.
     fn level(&self) -> u8;
@@ -70,9 +70,7 @@ impl<G: Generator> Channel<G> {
         while self.at < end
             && !(shortcuts && self.generator.is_steady(self.at.wrapping_sub(powered_at)))
         {
-            self.generator
-                .clock_early(self.at.wrapping_sub(powered_at), quirks);
-            self.generator.clock_late(quirks);
+            let phase = self.at.wrapping_sub(powered_at); self.generator.clock_early(phase, quirks); self.generator.clock_late(phase, quirks);
             self.at += 1;
             self.publish(mixer);
         }

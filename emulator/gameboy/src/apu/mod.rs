@@ -128,12 +128,26 @@ impl Apu {
         }
     }
 
-    /// The CPU has changed speed; `divider` is the new one.
-    pub(crate) fn speed_switched(&mut self, now: u64, divider: &Divider) {
-        self.run_to(now, divider);
-        if self.powered {
-            self.sequencer.follow(now, divider);
+    /// The CPU has changed speed, which also clears the divider.
+    pub(crate) fn speed_switched(&mut self, now: u64, old: &Divider, new: &Divider) {
+        // The sequencer does not see a rise that comes with the switch itself.
+        self.run_to(now - old.cycle(), old);
+        if self.powered && !self.sequencer.input_high {
+            self.sequencer.next_edge = NEVER;
         }
+        self.divider_reset(now, old);
+        if !self.powered {
+            return;
+        }
+        if !new.double_speed {
+            // Slowing down costs the APU half a clock, so every other time it falls one behind.
+            self.sequencer.lagging ^= true;
+            if !self.sequencer.lagging {
+                self.sync_all();
+                self.stand_still_until(self.clock + 1);
+            }
+        }
+        self.sequencer.follow(now, new);
     }
 
     /// Freezes the clock for STOP mode, or lets it go. Samples keep coming either way.
@@ -214,8 +228,7 @@ impl Apu {
                     .iter_mut()
                     .for_each(|synth| synth.make_room(self.clock));
             } else if self.stopped {
-                self.powered_at = (self.powered_at + limit - self.clock) % 4;
-                self.move_to(limit);
+                self.stand_still_until(limit);
             } else if event < limit {
                 self.clock = event + 1;
                 self.run_event(event, divider);
@@ -247,6 +260,12 @@ impl Apu {
                 self.sync(index);
             }
         }
+    }
+
+    /// Lets time pass with no clock. The channels must have caught up.
+    fn stand_still_until(&mut self, clock: u64) {
+        self.powered_at = (self.powered_at + clock - self.clock) % 4;
+        self.move_to(clock);
     }
 
     /// Sets the time without running anything.

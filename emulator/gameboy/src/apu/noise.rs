@@ -164,7 +164,7 @@ impl Generator for Noise {
     }
 
     /// Moving the tap from a low bit to a high one is an edge too.
-    fn clock_late(&mut self, _quirks: &Quirks) {
+    fn clock_late(&mut self, _phase: Phase, _quirks: &Quirks) {
         let before = self.tap();
         self.register = self.written;
         if self.on && self.tap() && !before {

@@ -99,12 +99,9 @@ impl Apu {
         generator.is_on()
     }
 
-    /// A trigger is held for one machine cycle, from the next.
-    fn trigger_strobe(&self, divider: &Divider) -> Strobe {
-        match divider.double_speed {
-            true if self.quirks.late_triggers => 0b1100,
-            _ => 0b110,
-        }
+    /// A trigger is held for two clocks, from the next.
+    fn trigger_strobe(&self) -> Strobe {
+        0b110 << u8::from(self.quirks.late_triggers && !self.sequencer.lagging)
     }
 
     pub(crate) fn write(&mut self, now: u64, divider: &Divider, address: u16, value: u8) {
@@ -119,7 +116,7 @@ impl Apu {
                 if self.powered {
                     self.registers[index] = value;
                     self.change(channel, |apu| {
-                        apu.write_channel(channel, register, value, apu.trigger_strobe(divider))
+                        apu.write_channel(channel, register, value, apu.trigger_strobe())
                     });
                     if register == if channel == WAVE { 0 } else { 2 } {
                         self.route(channel);
@@ -165,10 +162,9 @@ impl Apu {
     }
 
     fn write_square(&mut self, channel: usize, register: usize, value: u8, strobe: Strobe) {
-        let phase = self.phase();
         let square = &mut self.squares[channel].generator;
         match register {
-            0 if channel == 0 => square.write_sweep(value, phase, &self.quirks),
+            0 if channel == 0 => square.write_sweep(value, &self.quirks),
             0 => {}
             1 => square.duty = value >> 6,
             2 => {

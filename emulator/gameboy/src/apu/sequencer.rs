@@ -10,7 +10,10 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct Sequencer {
     /// The 512 Hz clock, as last seen.
-    input_high: bool,
+    pub(super) input_high: bool,
+    /// The APU's clock is half a period behind the double-speed CPU's, as it is when the APU was
+    /// switched on at normal speed (age `spsw-ch2-lc-delay`).
+    pub(super) lagging: bool,
     /// The falls of that clock, modulo 8.
     step: u8,
     /// The clock on which the input next changes.
@@ -23,14 +26,10 @@ fn input_bit(divider: &Divider) -> u32 {
     12 + u32::from(divider.double_speed)
 }
 
-/// The divider counts at the start of a machine cycle, this many clocks before the CPU's access.
-fn lead(divider: &Divider) -> u64 {
-    if divider.double_speed { 1 } else { 2 }
-}
 
 impl Sequencer {
     pub(super) const OFF: Self = Self {
-        input_high: false,
+        input_high: false, lagging: false,
         step: 0,
         next_edge: NEVER,
         pulses_end: NEVER,
@@ -46,12 +45,17 @@ impl Sequencer {
     pub(super) fn resume(now: u64, divider: &Divider, step: u8) -> Self {
         let input_high = divider.count(now) >> input_bit(divider) & 1 != 0;
         let mut sequencer = Self {
-            input_high,
-            step,
+            input_high, step, lagging: !divider.double_speed,
             ..Self::OFF
         };
         sequencer.follow(now, divider);
         sequencer
+    }
+
+    /// The divider counts at the start of a machine cycle, so the sequencer sees it this many clocks
+    /// before the CPU's access does.
+    fn lead(&self, divider: &Divider) -> u64 {
+        2 * u64::from(!divider.double_speed) + u64::from(!self.lagging)
     }
 
     /// Finds the next edge of a divider that was set, or changed speed, at `now`.
@@ -59,7 +63,7 @@ impl Sequencer {
         let clock = now / TICKS_PER_CLOCK;
         self.next_edge = if self.input_high == (divider.count(now) >> input_bit(divider) & 1 != 0) {
             let edge = divider.next_fall(now, input_bit(divider) - 1) / TICKS_PER_CLOCK;
-            edge.saturating_sub(lead(divider)).max(clock)
+            edge.saturating_sub(self.lead(divider)).max(clock)
         } else {
             clock
         };
@@ -72,7 +76,7 @@ impl Sequencer {
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
         archive.field("input_high", &mut self.input_high);
-        archive.field("step", &mut self.step);
+        archive.field("lagging", &mut self.lagging); archive.field("step", &mut self.step);
         archive.time("next_edge", &mut self.next_edge);
         archive.time("pulses_end", &mut self.pulses_end);
         self.step %= 8;
@@ -83,7 +87,7 @@ impl Apu {
     /// The sequencer's input changes during the clock before `self.clock`.
     pub(super) fn sequencer_edge(&mut self, divider: &Divider) {
         self.sequencer.input_high ^= true;
-        let seen_at = (self.clock - 1 + lead(divider)) * TICKS_PER_CLOCK;
+        let seen_at = (self.clock - 1 + self.sequencer.lead(divider)) * TICKS_PER_CLOCK;
         self.sequencer.follow(seen_at, divider);
         if self.sequencer.input_high {
             self.playing_envelopes().for_each(Envelope::begin_pulse);
@@ -134,7 +138,8 @@ impl Apu {
             .iter()
             .any(|(envelope, _)| envelope.in_pulse())
         {
-            self.sequencer.pulses_end = self.clock;
+            // The pulses end half a clock later, which a read notices only if it came in between.
+ if self.sequencer.lagging { self.end_envelope_pulses(); } else { self.sequencer.pulses_end = self.clock; }
         }
     }
 

@@ -65,9 +65,8 @@ impl Square {
     }
 
     /// A write to NR10.
-    pub(super) fn write_sweep(&mut self, value: u8, phase: Phase, quirks: &Quirks) {
-        self.on &= !self.sweep.write(value, phase & 1 == 1, quirks);
-        self.hold();
+    pub(super) fn write_sweep(&mut self, value: u8, quirks: &Quirks) {
+        self.sweep.write(value, &mut self.period, quirks);
     }
 
     /// Applies the signals that act for as long as they last, rather than on an edge. A restart
@@ -124,7 +123,7 @@ impl Generator for Square {
         self.counting &= self.dac_on();
     }
 
-    fn clock_late(&mut self, quirks: &Quirks) {
+    fn clock_late(&mut self, phase: Phase, quirks: &Quirks) { self.on &= !self.sweep.take_up_write(phase & 1 == 0, &mut self.period); self.hold();
         self.on &= !self
             .sweep
             .clock_late(&self.starter, &mut self.period, quirks);

@@ -11,7 +11,8 @@ const SUBTRACT: u8 = 0x08;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sweep {
-    /// NR10.
+    /// NR10 as written, and as the sweep has taken it up, half a clock later.
+    written: u8,
     register: u8,
     /// Counts down at 128 Hz.
     pace_countdown: u8,
@@ -47,7 +48,7 @@ impl Sweep {
     /// Whether clocks make no difference.
     pub(super) fn is_idle(&self) -> bool {
         let shifting = self.shifting && self.shift() > 0;
-        !(self.updating || self.is_due() || shifting) && self.done == (self.shifts_left == 0)
+        !(self.updating || self.is_due() || shifting) && self.done == (self.shifts_left == 0) && self.register == self.written
     }
 
     /// Subtraction never overflows. But its inverted input stays in the adder, so changing to
@@ -103,9 +104,7 @@ impl Sweep {
         self.updating = self.is_due();
         if self.updating {
             self.done = false;
-            if self.shift() > 0 && !self.overflows() {
-                *period = (self.base + self.change + u16::from(self.subtracts())) % OVERFLOW;
-            }
+            self.update(period);
         }
         self.hold(starter, *period);
         spiked
@@ -128,27 +127,47 @@ impl Sweep {
         self.shifting = (self.shifting || self.updating || starter.is_starting()) && !self.done;
     }
 
-    /// A write to NR10; `clock_high` is the level of the shifter's clock. Says whether the adder
-    /// overflowed for an instant.
-    pub(super) fn write(&mut self, value: u8, clock_high: bool, quirks: &Quirks) -> bool {
-        // A shift of 0 stops the shifter by forcing its clock high, which may be an edge.
-        let clock_high = clock_high && self.shifting;
-        let edge = if quirks.writes_pass_through_ones {
-            value & 7 == 0 && !clock_high
-        } else {
-            self.shift() == 0 && value & 7 != 0 && clock_high
-        };
-        if edge && !self.done {
-            self.shift_once();
+    fn update(&self, period: &mut u16) {
+        if self.updating && self.shift() > 0 && !self.overflows() {
+            *period = (self.base + self.change + u16::from(self.subtracts())) % OVERFLOW;
+        }
+    }
+
+    /// A write to NR10.
+    pub(super) fn write(&mut self, value: u8, period: &mut u16, quirks: &Quirks) {
+        self.written = value & 0x7F;
+        if quirks.writes_pass_through_ones {
+            self.set_register(0xFF, period);
+        }
+    }
+
+    fn set_register(&mut self, value: u8, period: &mut u16) {
+        let had_shift = self.shift() > 0;
+        self.register = value;
+        if !had_shift {
+            self.update(period);
+        }
+    }
+
+    /// Acts on a write between the halves of a clock; `clock_high` is the level of the shifter's
+    /// clock then. Says whether the adder overflowed for an instant.
+    pub(super) fn take_up_write(&mut self, clock_high: bool, period: &mut u16) -> bool {
+        if self.register == self.written {
+            return false;
         }
         // The adder's carry input, which is the direction bit, takes a while to settle.
-        let carry = self.subtracts() || quirks.writes_pass_through_ones;
-        self.register = value;
+        let (had_shift, carry) = (self.shift() > 0, self.subtracts());
+        self.set_register(self.written, period);
+        // A shift of 0 stops the shifter by forcing its clock high, which may be an edge (docboy's
+        // `change_step_7_to_0_during_recalc`).
+        if had_shift && self.shift() == 0 && !(self.shifting && clock_high) && !self.done {
+            self.shift_once();
+        }
         carry && self.overflows_with_carry()
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
-        archive.field("register", &mut self.register);
+        archive.field("written", &mut self.written); archive.field("register", &mut self.register);
         archive.field("pace_countdown", &mut self.pace_countdown);
         archive.field("updating", &mut self.updating);
         archive.field("shifts_left", &mut self.shifts_left);

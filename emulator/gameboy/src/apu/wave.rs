@@ -123,7 +123,7 @@ impl Wave {
 }
 
 impl Generator for Wave {
-    fn clock_late(&mut self, _quirks: &Quirks) {
+    fn clock_late(&mut self, _phase: Phase, _quirks: &Quirks) {
         self.fetching = false;
         if !self.on {
             return;

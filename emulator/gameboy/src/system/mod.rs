@@ -174,7 +174,7 @@ impl System {
         self.catch_up_timer(now);
         self.catch_up_serial(now);
         self.timer.divider_reset(now, &self.divider);
-        self.serial.divider_reset(now, &self.divider);
+        self.serial.divider_reset(now, &self.divider, &self.divider);
         self.apu.divider_reset(now, &self.divider);
         (self.divider.start, self.divider.start_count) = (now, 0);
     }

@@ -1,8 +1,9 @@
 //! HALT, STOP and the speed switch: the ways in which the CPU's clock stops.
 
 use super::System;
-use crate::clock::{CYCLES_PER_FRAME, NEVER, TICKS_PER_DOT};
+use crate::clock::{CYCLES_PER_FRAME, Divider, NEVER, TICKS_PER_DOT};
 use crate::cpu::Cpu;
+use crate::model::Model;
 use crate::state::Archive;
 
 /// After a speed switch the CPU sleeps until the divider has counted this far.
@@ -114,38 +115,40 @@ impl System {
         if self.suspend_hdma() || pending {
             self.prefetched = Some(skipped);
         }
-        self.reset_divider(self.now);
         if self.color_registers.switch_armed {
-            self.switch_speed();
-        } else {
+            self.switch_speed(pending);
+        } else { self.reset_divider(self.now);
             self.stop_clocks();
         }
     }
 
-    fn switch_speed(&mut self) {
-        let (start, doubling) = (self.now, !self.divider.double_speed);
-        self.fall_asleep(Sleep::Halted { until: NEVER }, start + self.divider.cycle());
-        // The faster clock takes over two machine cycles later; the slower one at once.
-        let switch = start
-            + if doubling {
-                2 * self.divider.cycle()
-            } else {
-                0
-            };
+    /// The divider is cleared and the clock changes one machine cycle after STOP. The CPU then sleeps
+    /// as in HALT, unless an interrupt is pending already.
+    fn switch_speed(&mut self, pending: bool) {
+        let (switch, old) = (self.now + self.divider.cycle(), self.divider);
+        let doubling = !old.double_speed;
+        self.fall_asleep(Sleep::Halted { until: NEVER }, switch);
         self.catch_up_interrupts(switch);
-        self.apu.catch_up(switch, &self.divider);
-        self.divider.start_count = self.divider.count(switch) as u16;
-        (self.divider.start, self.divider.double_speed) = (switch, doubling);
-        self.apu.speed_switched(switch, &self.divider);
+        self.divider = Divider { start: switch, start_count: 0, double_speed: doubling };
+        self.timer.speed_switched(switch, &old, self.model);
+        self.serial.divider_reset(switch, &old, &self.divider);
+        self.apu.speed_switched(switch, &old, &self.divider);
         self.ppu.set_double_speed(doubling);
         if !doubling {
-            self.ppu.shift_schedule(-(TICKS_PER_DOT as i64));
+            // The clock that the PPU and APU share misses a dot (age `lcd-align-ly`).
+            self.ppu.shift_schedule(TICKS_PER_DOT as i64);
         }
         self.color_registers.switch_armed = false;
-        self.now = self.divider.time_of(8);
-        self.sleep = Sleep::Halted {
-            until: self.divider.time_of(SWITCH_PAUSE),
-        };
+        self.now = switch;
+        self.sleep = Sleep::Halted { until: self.divider.time_of(SWITCH_PAUSE) };
+        if pending {
+            // The opcode after STOP has been fetched already. A CGB E takes a cycle longer to begin
+            // a dispatch (age `spsw-interrupts`).
+            self.wake();
+            if !(self.interrupts.master_enable && self.model != Model::CgbC) {
+                self.now -= self.divider.cycle();
+            }
+        }
     }
 
     fn stop_clocks(&mut self) {
