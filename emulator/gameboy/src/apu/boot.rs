@@ -1,6 +1,6 @@
 //! The APU as each boot ROM leaves it.
 
-use super::{Apu, TICKS_PER_CLOCK, length::TRIGGER, registers::*, sequencer::Sequencer};
+use super::{Apu, registers::*, sequencer::Sequencer};
 use crate::{Model, clock::Divider};
 
 /// The writes that set up the start-up chime, in channel 1.
@@ -19,49 +19,55 @@ pub(super) const DMG_WAVE_RAM: [u8; 16] = [
     0x84, 0x40, 0x43, 0xAA, 0x2D, 0x78, 0x92, 0x3C, 0x60, 0x59, 0x59, 0xB0, 0x34, 0xB8, 0x2E, 0xDA,
 ];
 
-/// Where the chime, faded out but still running, has got to at hand-over.
-struct Handover {
+/// Where the chime, faded out but still running, has got to near hand-over (gambatte's
+/// `ch1_init_pos` and `*_init_*_counter_timing`).
+struct Chime {
     sequencer_step: u8,
-    /// The clocks since the APU was switched on, modulo 4.
-    phase: u64,
     duty_position: u8,
     counts_to_step: u16,
 }
 
-const DMG: Handover = Handover {
+const DMG: Chime = Chime {
     sequencer_step: 1,
-    phase: 0,
     duty_position: 2,
     counts_to_step: 7,
 };
-const CGB: Handover = Handover {
+/// This is at the divider count of the CGB's quickest boot. Slower ones run on from it.
+const CGB: Chime = Chime {
     sequencer_step: 0,
-    phase: 0,
     duty_position: 6,
-    counts_to_step: 7,
+    counts_to_step: 39,
 };
+const QUICKEST_CGB_BOOT: u16 = 0x1E9C;
 
 impl Apu {
     pub(crate) fn after_boot(model: Model, now: u64, divider: &Divider) -> Self {
-        let handover = if model.is_color() { CGB } else { DMG };
+        let (chime, start_count) = if model.is_color() {
+            (CGB, QUICKEST_CGB_BOOT)
+        } else {
+            (DMG, divider.start_count)
+        };
+        let start = now - 2 * u64::from(divider.start_count.saturating_sub(start_count));
+        let divider = &Divider {
+            start,
+            start_count,
+            ..*divider
+        };
         let mut apu = Self::new(model);
-        apu.clock = now / TICKS_PER_CLOCK;
         for (address, value) in CHIME {
-            apu.write(now, divider, address, value);
+            apu.write(start, divider, address, value);
         }
         if model.is_color() {
             apu.wave.generator.ram = std::array::from_fn(|i| [0x00, 0xFF][i % 2]);
         }
-        apu.powered_at = apu.clock.wrapping_sub(handover.phase) % 4;
-        apu.sequencer = Sequencer::resume(now, divider, handover.sequencer_step);
+        apu.sequencer = Sequencer::resume(start, divider, chime.sequencer_step);
         // The Super Game Boy's boot ROM leaves the chime to the SNES.
         if !model.is_super() {
-            apu.squares[0].length.write_control(TRIGGER, false);
-            let chime = &mut apu.squares[0].generator;
-            chime.resume(handover.duty_position, handover.counts_to_step);
-            chime.envelope.fade_out();
+            let square = &mut apu.squares[0].generator;
+            square.resume(chime.duty_position, chime.counts_to_step);
+            square.envelope.fade_out();
         }
-        apu.reconnect();
+        apu.catch_up(now, divider);
         apu.mixer.changed = false;
         apu
     }

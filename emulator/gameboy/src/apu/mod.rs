@@ -81,8 +81,6 @@ pub(crate) struct Apu {
     wave: Channel<Wave>,
     noise: Channel<Noise>,
     mixer: Mixer,
-    /// What the CPU will put on the address bus after the write being made: its program counter.
-    pub(crate) next_bus_address: u16,
 }
 
 impl Apu {
@@ -110,7 +108,6 @@ impl Apu {
             wave: channel(2, Wave::with_ram(boot::DMG_WAVE_RAM), 256),
             noise: channel(3, Noise::default(), 64),
             mixer: Mixer::default(),
-            next_bus_address: 0,
         }
     }
 
@@ -130,11 +127,8 @@ impl Apu {
 
     /// The CPU has changed speed, which also clears the divider.
     pub(crate) fn speed_switched(&mut self, now: u64, old: &Divider, new: &Divider) {
-        // The sequencer does not see a rise that comes with the switch itself.
         self.run_to(now - old.cycle(), old);
-        if self.powered && !self.sequencer.input_high {
-            self.sequencer.next_edge = NEVER;
-        }
+        self.sequencer.ignore_rise_at(now, old);
         self.divider_reset(now, old);
         if !self.powered {
             return;
@@ -157,6 +151,18 @@ impl Apu {
         if self.powered && !stopped {
             self.sequencer.follow(now, divider);
         }
+    }
+
+    /// Whether the wave channel was switched off in the middle of a fetch, so that it needs
+    /// [`Self::finish_stray_fetch`] as soon as the instruction is over.
+    #[inline]
+    pub(crate) fn has_stray_fetch(&self) -> bool {
+        self.wave.generator.stray_fetch
+    }
+
+    /// `address` is the next that the CPU puts on the bus.
+    pub(crate) fn finish_stray_fetch(&mut self, address: u16) {
+        self.wave.generator.finish_stray_fetch(address);
     }
 
     /// Starts, steers or stops the making of samples, from the last catch-up on.

@@ -22,8 +22,14 @@ pub(super) struct Quirks {
     pub(super) sweep_carry_spikes: bool,
     /// A trigger reaches the noise channel on its 512 KiHz clock, not at 1 MiHz.
     pub(super) slow_noise_starter: bool,
-    /// At double speed, a trigger takes one clock longer to reach its channel.
+    /// A trigger takes half a clock longer to reach its channel, and so may miss a clock.
     pub(super) late_triggers: bool,
+    /// A square's counter still takes up a period written one clock after it overflowed
+    /// (SameSuite's channel_1_freq_change_timing).
+    pub(super) long_reload: bool,
+    /// The sweep's 128 Hz clock comes half a clock sooner, so the very end of a restart can swallow
+    /// it (SameSuite's channel_1_sweep_restart_2).
+    pub(super) early_sweep_clock: bool,
     /// The channels are mixed digitally, so there are no DACs to switch off.
     pub(super) digital_mixer: bool,
     /// PCM12 and PCM34 exist.
@@ -38,6 +44,8 @@ const DMG: Quirks = Quirks {
     sweep_carry_spikes: true,
     slow_noise_starter: true,
     late_triggers: true,
+    long_reload: false,
+    early_sweep_clock: false,
     digital_mixer: false,
     has_pcm_registers: false,
 };
@@ -46,6 +54,7 @@ const CGB_C: Quirks = Quirks {
     lengths_ignore_power: false,
     wave_ram_access: WaveRamAccess::Always,
     trigger_corrupts_wave_ram: false,
+    early_sweep_clock: true,
     has_pcm_registers: true,
     sweep_carry_spikes: false,
     slow_noise_starter: false,
@@ -55,12 +64,14 @@ const CGB_C: Quirks = Quirks {
 const CGB_E: Quirks = Quirks {
     writes_pass_through_ones: false,
     late_triggers: false,
+    long_reload: true,
     ..CGB_C
 };
 
 const AGB: Quirks = Quirks {
     wave_ram_access: WaveRamAccess::Never,
     digital_mixer: true,
+    long_reload: false,
     ..CGB_E
 };
 

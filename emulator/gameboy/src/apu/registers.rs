@@ -179,9 +179,9 @@ impl Apu {
                     square.switch_off();
                 }
             }
-            3 => square.set_period(with_low_byte(square.period, value)),
+            3 => square.set_period(with_low_byte(square.period, value), &self.quirks),
             _ => {
-                square.set_period(with_high_bits(square.period, value));
+                square.set_period(with_high_bits(square.period, value), &self.quirks);
                 if value & TRIGGER != 0 {
                     square.starter.request(strobe);
                 }
@@ -192,7 +192,7 @@ impl Apu {
     fn write_wave(&mut self, register: usize, value: u8) {
         let wave = &mut self.wave.generator;
         match register {
-            0 => wave.set_dac(value & 0x80 != 0, self.next_bus_address),
+            0 => wave.set_dac(value & 0x80 != 0),
             1 => {}
             2 => wave.volume = value >> 5 & 3,
             3 => wave.period = with_low_byte(wave.period, value),

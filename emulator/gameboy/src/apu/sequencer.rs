@@ -10,7 +10,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct Sequencer {
     /// The 512 Hz clock, as last seen.
-    pub(super) input_high: bool,
+    input_high: bool,
     /// The APU's clock is half a period behind the double-speed CPU's, as it is when the APU was
     /// switched on at normal speed (age `spsw-ch2-lc-delay`).
     pub(super) lagging: bool,
@@ -26,26 +26,32 @@ fn input_bit(divider: &Divider) -> u32 {
     12 + u32::from(divider.double_speed)
 }
 
+fn input(now: u64, divider: &Divider) -> bool {
+    divider.count(now) >> input_bit(divider) & 1 != 0
+}
 
 impl Sequencer {
     pub(super) const OFF: Self = Self {
-        input_high: false, lagging: false,
+        input_high: false,
+        lagging: false,
         step: 0,
         next_edge: NEVER,
         pulses_end: NEVER,
     };
 
-    /// The sequencer as the APU is switched on. If its input is high, the first fall only finishes
-    /// the reset (SameSuite's div_write_trigger_10).
+    /// The sequencer as the APU is switched on, which takes until the next machine cycle. If its
+    /// input is high then, the first fall only finishes the reset (SameSuite's div_write_trigger_10).
     pub(super) fn start(now: u64, divider: &Divider) -> Self {
-        let input_high = divider.count(now) >> input_bit(divider) & 1 != 0;
-        Self::resume(now, divider, if input_high { 7 } else { 0 })
+        let ready = now + divider.cycle();
+        Self::resume(ready, divider, if input(ready, divider) { 7 } else { 0 })
     }
 
     pub(super) fn resume(now: u64, divider: &Divider, step: u8) -> Self {
-        let input_high = divider.count(now) >> input_bit(divider) & 1 != 0;
+        let input_high = input(now, divider);
         let mut sequencer = Self {
-            input_high, step, lagging: !divider.double_speed,
+            input_high,
+            step,
+            lagging: !divider.double_speed,
             ..Self::OFF
         };
         sequencer.follow(now, divider);
@@ -55,18 +61,29 @@ impl Sequencer {
     /// The divider counts at the start of a machine cycle, so the sequencer sees it this many clocks
     /// before the CPU's access does.
     fn lead(&self, divider: &Divider) -> u64 {
-        2 * u64::from(!divider.double_speed) + u64::from(!self.lagging)
+        if divider.double_speed {
+            u64::from(!self.lagging)
+        } else {
+            2
+        }
     }
 
     /// Finds the next edge of a divider that was set, or changed speed, at `now`.
     pub(super) fn follow(&mut self, now: u64, divider: &Divider) {
         let clock = now / TICKS_PER_CLOCK;
-        self.next_edge = if self.input_high == (divider.count(now) >> input_bit(divider) & 1 != 0) {
+        self.next_edge = if self.input_high == input(now, divider) {
             let edge = divider.next_fall(now, input_bit(divider) - 1) / TICKS_PER_CLOCK;
             edge.saturating_sub(self.lead(divider)).max(clock)
         } else {
             clock
         };
+    }
+
+    /// Overlooks a rise that comes only with the speed switch at `now`.
+    pub(super) fn ignore_rise_at(&mut self, now: u64, divider: &Divider) {
+        if !input(now - divider.cycle(), divider) && !self.input_high {
+            self.next_edge = NEVER;
+        }
     }
 
     /// Whether the length counters' 256 Hz clock is high.
@@ -76,7 +93,8 @@ impl Sequencer {
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
         archive.field("input_high", &mut self.input_high);
-        archive.field("lagging", &mut self.lagging); archive.field("step", &mut self.step);
+        archive.field("lagging", &mut self.lagging);
+        archive.field("step", &mut self.step);
         archive.time("next_edge", &mut self.next_edge);
         archive.time("pulses_end", &mut self.pulses_end);
         self.step %= 8;
@@ -126,12 +144,16 @@ impl Apu {
             if self.squares[0].generator.sweep.is_nearly_due() {
                 self.sync(0);
             }
-            self.squares[0].generator.sweep.count();
+            let square = &mut self.squares[0].generator;
+            if !(self.quirks.early_sweep_clock
+                && self.sequencer.lagging
+                && square.starter.is_restarting())
+            {
+                square.sweep.count();
+            }
         }
         if step == 7 {
-            self.envelopes()
-                .into_iter()
-                .for_each(|(envelope, _)| envelope.count());
+            self.playing_envelopes().for_each(Envelope::count);
         }
         if self
             .envelopes()
@@ -139,7 +161,11 @@ impl Apu {
             .any(|(envelope, _)| envelope.in_pulse())
         {
             // The pulses end half a clock later, which a read notices only if it came in between.
- if self.sequencer.lagging { self.end_envelope_pulses(); } else { self.sequencer.pulses_end = self.clock; }
+            if self.sequencer.lagging {
+                self.end_envelope_pulses();
+            } else {
+                self.sequencer.pulses_end = self.clock;
+            }
         }
     }
 

@@ -47,6 +47,7 @@ impl Square {
         self.counter = OVERFLOW - counts;
         self.counting = true;
         self.latched_duty = self.duty;
+        self.step(0);
     }
 
     fn step(&mut self, steps: u64) {
@@ -59,9 +60,11 @@ impl Square {
     }
 
     /// A write to NRx3 or NRx4.
-    pub(super) fn set_period(&mut self, period: u16) {
+    pub(super) fn set_period(&mut self, period: u16, quirks: &Quirks) {
         self.period = period;
-        self.hold();
+        if self.reloading && quirks.long_reload {
+            self.counter = period;
+        }
     }
 
     /// A write to NR10.
@@ -123,7 +126,9 @@ impl Generator for Square {
         self.counting &= self.dac_on();
     }
 
-    fn clock_late(&mut self, phase: Phase, quirks: &Quirks) { self.on &= !self.sweep.take_up_write(phase & 1 == 0, &mut self.period); self.hold();
+    fn clock_late(&mut self, phase: Phase, quirks: &Quirks) {
+        self.on &= !self.sweep.take_up_write(phase & 1 == 0, &mut self.period);
+        self.hold();
         self.on &= !self
             .sweep
             .clock_late(&self.starter, &mut self.period, quirks);

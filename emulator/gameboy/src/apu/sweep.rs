@@ -48,7 +48,9 @@ impl Sweep {
     /// Whether clocks make no difference.
     pub(super) fn is_idle(&self) -> bool {
         let shifting = self.shifting && self.shift() > 0;
-        !(self.updating || self.is_due() || shifting) && self.done == (self.shifts_left == 0) && self.register == self.written
+        !(self.updating || self.is_due() || shifting)
+            && self.done == (self.shifts_left == 0)
+            && self.register == self.written
     }
 
     /// Subtraction never overflows. But its inverted input stays in the adder, so changing to
@@ -101,12 +103,14 @@ impl Sweep {
             spiked = quirks.sweep_carry_spikes && had_carry && self.overflows_with_carry();
         }
         self.done = done;
+
         self.updating = self.is_due();
         if self.updating {
             self.done = false;
             self.update(period);
         }
         self.hold(starter, *period);
+
         spiked
     }
 
@@ -167,7 +171,8 @@ impl Sweep {
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
-        archive.field("written", &mut self.written); archive.field("register", &mut self.register);
+        archive.field("written", &mut self.written);
+        archive.field("register", &mut self.register);
         archive.field("pace_countdown", &mut self.pace_countdown);
         archive.field("updating", &mut self.updating);
         archive.field("shifts_left", &mut self.shifts_left);

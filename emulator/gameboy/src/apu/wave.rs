@@ -31,6 +31,8 @@ pub(super) struct Wave {
     buffer: u8,
     /// The fetch was on the last clock.
     fetching: bool,
+    /// This never outlasts an instruction, so it is no part of a state.
+    pub(super) stray_fetch: bool,
 }
 
 impl Wave {
@@ -75,16 +77,18 @@ impl Wave {
         }
     }
 
-    /// A write to NR30. `next_address` is what the CPU puts on the bus after the write.
-    pub(super) fn set_dac(&mut self, on: bool, next_address: u16) {
+    /// A write to NR30.
+    pub(super) fn set_dac(&mut self, on: bool) {
+        self.stray_fetch = !on && self.is_about_to_fetch();
         self.dac_on = on;
-        if !on {
-            // A fetch that is under way goes ahead, but the address lines are the CPU's again.
-            if self.is_about_to_fetch() {
-                self.buffer = self.ram[usize::from(next_address & 0x0F)];
-            }
-            self.on = false;
-        }
+        self.on &= on;
+    }
+
+    /// A fetch that was under way as the DAC went off goes ahead, but the address lines are the
+    /// CPU's again (docboy's `ch3_disable_channel_while_sampling`).
+    pub(super) fn finish_stray_fetch(&mut self, address: u16) {
+        self.buffer = self.ram[usize::from(address & 0x0F)];
+        self.stray_fetch = false;
     }
 
     pub(super) fn trigger(&mut self, quirks: &Quirks) {

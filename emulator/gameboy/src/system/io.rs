@@ -77,7 +77,12 @@ impl System {
                 self.interrupts.requested = Interrupt::from_bits_truncate(value);
                 self.look_up();
             }
-            0xFF10..=0xFF3F => self.apu.write(now, &self.divider, address, value),
+            0xFF10..=0xFF3F => {
+                self.apu.write(now, &self.divider, address, value);
+                if self.apu.has_stray_fetch() {
+                    self.look_up();
+                }
+            }
             0xFF46 => self.start_oam_dma(now, value),
             0xFF40..=0xFF4B => {
                 if self.ppu.write_moves_deadline(address, value) {

@@ -180,6 +180,9 @@ impl System {
 
     #[inline]
     fn carry_out_signal(&mut self, cpu: &mut Cpu) {
+        if self.apu.has_stray_fetch() {
+            self.apu.finish_stray_fetch(cpu.pc);
+        }
         match self.signal.take() {
             Some(Signal::Halt) => self.halt(cpu),
             Some(Signal::Stop) => {
