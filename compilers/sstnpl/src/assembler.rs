@@ -83,7 +83,12 @@ fn statement(session: &mut Session, unit: &mut Unit, line: Piece) -> Parsed<()> 
                     .error("`raw` needs both halves of its cell")
                     .hint("write `raw;INST,DATA`")
             })?;
-            cell(operand(inst)?, operand(data)?)
+            Item::Cell {
+                inst: operand(inst)?,
+                data: operand(data)?,
+                role: Role::Data,
+                span: line.span,
+            }
         }
         (_, "zerosize") => return Ok(()),
         (_, "marker") => Item::Marker(argument.text.to_owned()),

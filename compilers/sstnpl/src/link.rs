@@ -41,12 +41,21 @@ pub(crate) struct LinkedCell {
     pub(crate) span: Span,
 }
 
+/// A name for a cell.
+#[derive(Clone)]
+pub(crate) struct Label {
+    /// With the prefixes of its includes.
+    pub(crate) name: String,
+    pub(crate) index: usize,
+    pub(crate) is_variable: bool,
+}
+
 /// A whole program with its names resolved.
 #[derive(Default)]
 pub(crate) struct Image {
     pub(crate) cells: Vec<LinkedCell>,
-    /// Every name of an address, with the prefixes of its includes, and its cell's index.
-    pub(crate) labels: Vec<(String, usize)>,
+    /// In the order of their cells.
+    pub(crate) labels: Vec<Label>,
     /// The first cell of each table, and the number of cells that it declares.
     pub(crate) tables: Vec<(usize, usize)>,
     pub(crate) markers: Vec<(String, usize)>,
@@ -92,6 +101,12 @@ pub(crate) fn link(unit: &Unit, report: &mut Report) -> Image {
     linker.image.exports = own
         .map(|(name, definition)| (name, definition.value))
         .collect();
+    let Image { labels, cells, .. } = &mut linker.image;
+    for label in labels {
+        label.is_variable = cells
+            .get(label.index)
+            .is_some_and(|cell| cell.role == Role::Variable);
+    }
     linker.image
 }
 
@@ -151,7 +166,11 @@ impl Linker<'_> {
                     let Some(qualified) = self.join(path, name, *span) else {
                         continue;
                     };
-                    self.image.labels.push((qualified, here));
+                    self.image.labels.push(Label {
+                        name: qualified,
+                        index: here,
+                        is_variable: false,
+                    });
                     scope.insert(name.clone(), own(Value::Address(here)));
                 }
                 Item::Constant(name, Operand::Symbol(other, span), _)

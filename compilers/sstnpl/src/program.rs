@@ -3,7 +3,7 @@
 use tritboy_source::Span;
 use tritboy_ternary::{Cell, Rom, Word};
 
-use crate::link::{Image, Value};
+use crate::link::{Image, Label, Value};
 use crate::unit::{Header, LABEL_SUFFIX, Role, TABLE_SUFFIX};
 
 /// What a [`Symbol`] names.
@@ -52,27 +52,29 @@ impl Program {
         let spans = image.cells.iter().map(|cell| {
             Some(cell.span).filter(|span| cell.role != Role::Variable && span.start != span.end)
         });
-        let symbols = image.labels.iter().filter_map(|(name, index)| {
-            let is_variable = image
-                .cells
-                .get(*index)
-                .is_some_and(|cell| cell.role == Role::Variable);
-            let (name, kind) = match (
-                name.strip_suffix(LABEL_SUFFIX),
-                name.strip_suffix(TABLE_SUFFIX),
-            ) {
-                (Some(name), _) => (name, SymbolKind::Label),
-                (_, Some(name)) => (name, SymbolKind::Table),
-                _ if name.contains(['@', '*', ':', '$']) => return None,
-                _ if is_variable => (name.as_str(), SymbolKind::Variable),
-                _ => (name.as_str(), SymbolKind::Label),
-            };
-            Some(Symbol {
-                name: name.to_owned(),
-                kind,
-                address: Word::from_index(*index)?,
-            })
-        });
+        let symbols = image.labels.iter().filter_map(
+            |Label {
+                 name,
+                 index,
+                 is_variable,
+             }| {
+                let (name, kind) = match (
+                    name.strip_suffix(LABEL_SUFFIX),
+                    name.strip_suffix(TABLE_SUFFIX),
+                ) {
+                    (Some(name), _) => (name, SymbolKind::Label),
+                    (_, Some(name)) => (name, SymbolKind::Table),
+                    _ if name.contains(['@', '*', ':', '$']) => return None,
+                    _ if *is_variable => (name.as_str(), SymbolKind::Variable),
+                    _ => (name.as_str(), SymbolKind::Label),
+                };
+                Some(Symbol {
+                    name: name.to_owned(),
+                    kind,
+                    address: Word::from_index(*index)?,
+                })
+            },
+        );
         let entries = image
             .exports
             .iter()

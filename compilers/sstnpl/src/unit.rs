@@ -54,7 +54,7 @@ pub(crate) enum Role {
     TableAccess,
     /// Compiled code that must stay as it is, because it takes a set time or rewrites itself.
     Intact,
-    /// The content of a table.
+    /// The content of a table, or a `raw` cell, which is nearly always part of a picture or a tune.
     Data,
     /// Assembly.
     Assembly,

@@ -35,6 +35,12 @@ pub(crate) fn is_plain_decimal(text: &str) -> bool {
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// With a digit from 1 to 9 a number cannot be ternary, so to read it as decimal changes no
+/// program that upstream accepts.
+pub(crate) fn is_bare_decimal(text: &str) -> bool {
+    is_plain_decimal(text) && text.contains(|digit| matches!(digit, '1'..='9'))
+}
+
 fn in_range(value: i32, piece: Piece) -> Parsed<Word> {
     Word::new(value).ok_or_else(|| {
         piece
@@ -150,8 +156,7 @@ pub(crate) fn nvalue(piece: Piece) -> Parsed<Word> {
         decimal(digits)
     } else if let Some(digits) = piece.strip_prefix("*") {
         trits(digits)
-    } else if is_plain_decimal(bare) && bare.contains(|digit| matches!(digit, '1'..='9')) {
-        // With a digit from 1 to 9 it cannot be ternary, so this changes no valid program.
+    } else if is_bare_decimal(bare) {
         decimal(piece)
     } else if bare.starts_with('$') {
         Err(piece

@@ -183,7 +183,13 @@ pub fn mnemonics() -> impl Iterator<Item = (String, Opcode, Option<Word>)> {
                 )
             })
         });
-        actions.chain([(name.to_owned(), opcode, None)])
+        // A stack's opcode has no name of its own in assembly.
+        actions.chain(
+            opcode
+                .stack()
+                .is_none()
+                .then(|| (name.to_owned(), opcode, None)),
+        )
     })
 }
 
@@ -192,11 +198,11 @@ pub fn disassemble(cell: Cell, label: impl Fn(Word) -> Option<String>) -> String
     use Opcode::*;
     let Cell { inst, data } = cell;
     let opcode = Opcode::decode(inst);
-    if opcode.encode() != inst {
-        return format!("raw;10x{inst},10x{data}");
-    }
     if let (Some(stack), Some(action)) = (opcode.stack(), StackAction::decode(data)) {
         return format!("s{}{}", stack + 1, StackAction::NAMES[action as usize].0);
+    }
+    if opcode.encode() != inst || opcode.stack().is_some() {
+        return format!("raw;10x{inst},10x{data}");
     }
     let symbol = match opcode {
         Goto | GotoIf | GotoIfLess | GotoIfMore | ExCatch | DataRead1 | DataRead2 | InstRead1

@@ -72,7 +72,7 @@ impl Compiler<'_, '_> {
     fn part(&mut self, part: Piece) -> Parsed<()> {
         match part.first_word() {
             (Piece { text: "", .. }, _) => {}
-            _ if self.session.report.is_stopped() => {}
+            _ if self.session.report.is_stopped() || part.text.starts_with('#') => {}
             _ if part.text.starts_with(' ') => {
                 return Err(part
                     .warning("this statement is left out, because it starts with a space")
@@ -144,7 +144,7 @@ impl Compiler<'_, '_> {
 
     /// Arguments are put in one after another, so one may hold a later one's placeholder.
     fn expand(&mut self, body: &str, name: Piece, list: Piece) -> Parsed<Option<String>> {
-        let arguments: Vec<&str> = list.text.split(',').filter(|_| !list.is_empty()).collect();
+        let arguments: Vec<&str> = list.text.split(',').collect();
         let mut placeholders = Vec::new();
         loop {
             let next = format!("%{}%", placeholders.len());
@@ -156,7 +156,7 @@ impl Compiler<'_, '_> {
             }
             placeholders.push(next);
         }
-        if !arguments.is_empty() && arguments.len() != placeholders.len() {
+        if !list.is_empty() && arguments.len() != placeholders.len() {
             let (name, wanted, given) = (name.text, placeholders.len(), arguments.len());
             let plural = if wanted == 1 { "" } else { "s" };
             let error = list.error(format!(

@@ -64,8 +64,10 @@ impl Compiler<'_, '_> {
                     .map(|code| (Word::ZERO, code)),
             ),
             Table::Data => {
+                let mut values = argument.text.split([';', ' ']);
+                let is_upstreams = !values.any(value::is_bare_decimal);
                 for item in argument.split(";") {
-                    let halves = self.data_item(item)?;
+                    let halves = self.data_item(item, is_upstreams)?;
                     self.content([halves]);
                 }
             }
@@ -110,9 +112,20 @@ impl Compiler<'_, '_> {
             .for_each(|(inst, data)| self.cell(inst.into(), data.into()));
     }
 
-    /// `data`, or `inst data`. A space that ends an item leaves its data half empty, as upstream.
-    fn data_item(&mut self, item: Piece) -> Parsed<(Word, Word)> {
-        Ok(match item.split_once(' ') {
+    /// `data`, or `inst data`. Upstream takes a space after a lone value for the second form, so
+    /// that stays its meaning in a line that upstream can compile.
+    fn data_item(&mut self, item: Piece, is_upstreams: bool) -> Parsed<(Word, Word)> {
+        if let Some((inst, data)) = item.split_once(' ')
+            && is_upstreams
+            && data.is_empty()
+            && !inst.is_empty()
+        {
+            let warning =
+                item.warning("the space after this value puts it in the inst half of its cell");
+            self.session.report.add(warning.hint("remove the space"));
+            return Ok((self.nvalue(inst)?, Word::ZERO));
+        }
+        Ok(match item.trim().split_once(' ') {
             Some((inst, data)) => (self.nvalue(inst)?, self.nvalue(data)?),
             None => (Word::ZERO, self.nvalue(item)?),
         })
