@@ -6,7 +6,7 @@ use crate::cpu::{Cpu, Registers};
 use crate::joypad::Buttons;
 use crate::model::Model;
 use crate::ppu::{Colors, HEIGHT, WIDTH};
-use crate::super_screen::{BORDER_HEIGHT, BORDER_WIDTH};
+use crate::sgb::{BORDER_HEIGHT, BORDER_WIDTH};
 use crate::system::{Events, POWER_ON, System};
 use std::sync::Arc;
 

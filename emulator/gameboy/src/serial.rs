@@ -29,6 +29,8 @@ pub(crate) struct Serial {
     next_bit: u64,
     /// What the other end is shifting in, top bit first. An empty socket gives ones.
     incoming: u8,
+    /// The transfer began with no input queued for it.
+    starved: bool,
     /// The latest bits clocked out, and how many there were.
     sent: (u8, u8),
     pub(crate) input: VecDeque<u8>,
@@ -43,6 +45,7 @@ impl Serial {
             bits_left: 0,
             next_bit: NEVER,
             incoming: 0xFF,
+            starved: false,
             sent: (0, 0),
             input: VecDeque::new(),
             output: Vec::new(),
@@ -107,15 +110,18 @@ impl Serial {
         self.control.contains(Control::BUSY) && !self.control.contains(Control::INTERNAL_CLOCK)
     }
 
-    /// Queued input comes as if from another console, which brings its own clock to a port that
-    /// waits for one. What it receives in exchange is not output.
+    /// Gives the next queued byte to a transfer that has none and has shifted nothing yet. If the
+    /// port waits for a clock, the byte brings its own, as from another console; what is sent in
+    /// exchange is then not output.
     pub(crate) fn clock_in_input(&mut self, now: u64, divider: &Divider) {
-        if self.awaits_clock()
-            && self.next_bit == NEVER
+        if self.starved
+            && self.bits_left == 8
             && let Some(byte) = self.input.pop_front()
         {
-            self.incoming = byte;
-            self.next_bit = now + self.bit_ticks(divider);
+            (self.incoming, self.starved) = (byte, false);
+            if self.awaits_clock() {
+                self.next_bit = now + self.bit_ticks(divider);
+            }
         }
     }
 
@@ -165,16 +171,17 @@ impl Serial {
             self.data = (self.data << 1) | (self.incoming >> 7);
         }
         self.control = Control::from_bits_truncate(if cgb_mode { value } else { value & !2 });
-        (self.bits_left, self.next_bit) = (8, NEVER);
+        (self.bits_left, self.next_bit, self.incoming) = (8, NEVER, 0xFF);
+        self.starved = self.control.contains(Control::BUSY);
+        self.clock_in_input(now, divider);
         if !self
             .control
             .contains(Control::BUSY | Control::INTERNAL_CLOCK)
         {
-            self.clock_in_input(now, divider);
             return false;
         }
         self.next_bit = divider.next_fall(now, self.clock_bit()) + self.bit_ticks(divider) / 2;
-        self.incoming = self.input.pop_front().unwrap_or(0xFF);
+
         if self.output.len() < OUTPUT_LIMIT {
             self.output.push(self.data);
         }
@@ -187,5 +194,6 @@ impl Serial {
         archive.field("bits_left", &mut self.bits_left);
         archive.time("next_bit", &mut self.next_bit);
         archive.field("incoming", &mut self.incoming);
+        archive.field("starved", &mut self.starved);
     }
 }

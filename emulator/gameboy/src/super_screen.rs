@@ -2,15 +2,12 @@
 
 use crate::cartridge::Header;
 use crate::ppu::{HEIGHT, WIDTH};
-use crate::sgb::Sgb;
+use crate::sgb::{BORDER_HEIGHT, BORDER_WIDTH, Sgb};
 use crate::state::Archive;
-
-pub(crate) const BORDER_WIDTH: usize = 256;
-pub(crate) const BORDER_HEIGHT: usize = 224;
 
 #[derive(Clone)]
 pub(crate) struct SuperScreen {
-    sgb: Sgb,
+    pub(crate) sgb: Sgb,
     /// Whether anyone looks at the pictures.
     pub(crate) watched: bool,
     pub(crate) picture: [u32; WIDTH * HEIGHT],

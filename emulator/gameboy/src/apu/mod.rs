@@ -18,6 +18,8 @@ mod square;
 mod starter;
 mod sweep;
 mod synth;
+#[cfg(test)]
+mod tests;
 mod wave;
 
 use channel::{Channel, Generator, Phase};
@@ -109,6 +111,11 @@ impl Apu {
             noise: channel(3, Noise::default(), 64),
             mixer: Mixer::default(),
         }
+    }
+
+    /// The tick that the APU has run to.
+    pub(crate) fn time(&self) -> u64 {
+        self.clock.saturating_mul(TICKS_PER_CLOCK)
     }
 
     /// Runs everything up to `now`.

@@ -16,6 +16,8 @@ mod mbc7;
 mod mmm01;
 mod plain;
 mod rtc;
+#[cfg(test)]
+mod tests;
 
 use std::{fmt, sync::Arc};
 

@@ -1,12 +1,12 @@
 //! The border: a SNES background layer of 32 by 28 tiles, drawn around and over the screen.
 
-use super::{HEIGHT, TRANSFER_SIZE, WIDTH, color_at, to_pixel};
+use super::{HEIGHT, TRANSFER_SIZE, WIDTH, to_pixel, word_at};
 use crate::state::Archive;
 
 /// The width of a Super Game Boy's picture, with its border.
-pub const BORDER_WIDTH: usize = 256;
+pub(crate) const BORDER_WIDTH: usize = 256;
 /// The height of that picture.
-pub const BORDER_HEIGHT: usize = 224;
+pub(crate) const BORDER_HEIGHT: usize = 224;
 
 const TILE_SIZE: usize = 32;
 pub(super) const MAP_SIZE: usize = 0x800;
@@ -18,6 +18,8 @@ const FLIP_Y: u16 = 0x8000;
 
 #[derive(Clone)]
 pub(super) struct Border {
+    /// The backdrop of the last drawing, if the border has not changed since.
+    pub(super) drawn_over: Option<u32>,
     pub(super) tiles: [u8; 2 * TRANSFER_SIZE],
     pub(super) map_and_palettes: [u8; MAP_SIZE + 2 * COLORS],
 }
@@ -26,19 +28,26 @@ impl Border {
     /// With no tiles the border is transparent. The built-in ones are in the SNES's ROM.
     pub(super) fn new() -> Self {
         Self {
+            drawn_over: None,
             tiles: [0; _],
             map_and_palettes: [0; _],
         }
     }
 
     pub(super) fn draw(
-        &self,
+        &mut self,
         screen: &[u32; WIDTH * HEIGHT],
         backdrop: u32,
         out: &mut [u32; BORDER_WIDTH * BORDER_HEIGHT],
     ) {
-        out.fill(backdrop);
         let (left, top) = ((BORDER_WIDTH - WIDTH) / 2, (BORDER_HEIGHT - HEIGHT) / 2);
+        // Mostly, only the part over the screen has to be drawn again.
+        let (columns, lines) = if self.drawn_over.replace(backdrop) == Some(backdrop) {
+            (left / 8..(left + WIDTH) / 8, top..top + HEIGHT)
+        } else {
+            out.fill(backdrop);
+            (0..BORDER_WIDTH / 8, 0..BORDER_HEIGHT)
+        };
         for (line, row) in out
             .chunks_exact_mut(BORDER_WIDTH)
             .skip(top)
@@ -47,13 +56,11 @@ impl Border {
             line[left..left + WIDTH].copy_from_slice(row);
         }
         let (map, palettes) = self.map_and_palettes.split_at(MAP_SIZE);
-        let colors: [u32; COLORS] = std::array::from_fn(|i| to_pixel(color_at(palettes, i)));
-        for (y, line) in out.chunks_exact_mut(BORDER_WIDTH).enumerate() {
-            for (pixels, &entry) in line
-                .chunks_exact_mut(8)
-                .zip(&map.as_chunks().0[y / 8 * 32..])
-            {
-                self.draw_tile_row(u16::from_le_bytes(entry), y % 8, &colors, pixels);
+        let colors: [u32; COLORS] = std::array::from_fn(|i| to_pixel(word_at(palettes, i)));
+        for y in lines {
+            for column in columns.clone() {
+                let pixels = &mut out[y * BORDER_WIDTH + column * 8..][..8];
+                self.draw_tile_row(word_at(map, y / 8 * 32 + column), y % 8, &colors, pixels);
             }
         }
     }
@@ -69,6 +76,9 @@ impl Border {
         };
         let row = 2 * if entry & FLIP_Y != 0 { 7 - y } else { y };
         let planes = [17, 16, 1, 0].map(|offset| tile[row + offset]);
+        if planes == [0; 4] {
+            return;
+        }
         let palette = &colors[usize::from(entry >> 10 & 3) * 16..];
         for (x, pixel) in pixels.iter_mut().enumerate() {
             let bit = if entry & FLIP_X != 0 { x } else { 7 - x };
@@ -82,6 +92,7 @@ impl Border {
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
+        self.drawn_over = None;
         archive.field("tiles", &mut self.tiles);
         archive.field("map_and_palettes", &mut self.map_and_palettes);
     }

@@ -4,10 +4,12 @@
 mod attributes;
 mod border;
 mod receiver;
+#[cfg(test)]
+mod tests;
 
 use attributes::{Attributes, COLUMNS, FILE_SIZE, ROWS};
 use border::Border;
-pub use border::{BORDER_HEIGHT, BORDER_WIDTH};
+pub(crate) use border::{BORDER_HEIGHT, BORDER_WIDTH};
 use receiver::{Command, LINES, Receiver};
 
 use crate::{Header, state::Archive};
@@ -77,7 +79,7 @@ pub(crate) struct Sgb {
     stored_palettes: [u8; TRANSFER_SIZE],
     attribute_files: [u8; ATTRIBUTE_FILES * FILE_SIZE],
     border: Border,
-    /// The last picture that was not masked. It is output, like the PPU's, and no part of a state.
+    /// The last picture that was not masked.
     shown: Box<[u8; WIDTH * HEIGHT]>,
 }
 
@@ -127,9 +129,9 @@ impl Sgb {
             _ if command[0] & 7 == 0 => {}
             code @ PAL01..=PAL12 => {
                 let pair = [[0, 1], [2, 3], [0, 3], [1, 2]][usize::from(code)];
-                self.palettes[0][0] = color_at(data, 0);
+                self.palettes[0][0] = word_at(data, 0);
                 for i in 0..6 {
-                    self.palettes[pair[i / 3]][1 + i % 3] = color_at(data, 1 + i);
+                    self.palettes[pair[i / 3]][1 + i % 3] = word_at(data, 1 + i);
                 }
             }
             ATTR_BLK => self.attributes.paint_blocks(data),
@@ -138,9 +140,9 @@ impl Sgb {
             ATTR_CHR => self.attributes.paint_tiles(data),
             PAL_SET => {
                 for (i, palette) in self.palettes.iter_mut().enumerate() {
-                    let number = usize::from(color_at(data, i) & 0x1FF);
+                    let number = usize::from(word_at(data, i) & 0x1FF);
                     *palette = std::array::from_fn(|shade| {
-                        color_at(&self.stored_palettes, 4 * number + shade)
+                        word_at(&self.stored_palettes, 4 * number + shade)
                     });
                 }
                 self.apply_file(data[8], data[8] & 0x80 != 0);
@@ -223,6 +225,7 @@ impl Sgb {
     }
 
     fn receive_transfer(&mut self, shades: &[u8; WIDTH * HEIGHT]) {
+        self.border.drawn_over = None;
         let target: &mut [u8] = match self.destination {
             Destination::Palettes => &mut self.stored_palettes,
             Destination::AttributeFiles => &mut self.attribute_files,
@@ -244,13 +247,15 @@ impl Sgb {
         to_pixel(self.palettes[0][0])
     }
 
-    /// Draws `screen`, as [`Self::finish_frame`] gave it, inside the border.
+    /// Draws `screen`, as [`Self::finish_frame`] gave it, inside the border. `out` must be as the
+    /// last call left it.
     pub(crate) fn bordered(
-        &self,
+        &mut self,
         screen: &[u32; WIDTH * HEIGHT],
         out: &mut [u32; BORDER_WIDTH * BORDER_HEIGHT],
     ) {
-        self.border.draw(screen, self.backdrop(), out);
+        let backdrop = self.backdrop();
+        self.border.draw(screen, backdrop, out);
     }
 
     pub(crate) fn transfer(&mut self, archive: &mut Archive) {
@@ -267,6 +272,7 @@ impl Sgb {
             &mut self.destination,
             &[Palettes, AttributeFiles, LowTiles, HighTiles, BorderMap],
         );
+        archive.field("shown", &mut *self.shown);
         archive.field("transfer_in", &mut self.transfer_in);
         archive.field("stored_palettes", &mut self.stored_palettes);
         archive.field("attribute_files", &mut self.attribute_files);
@@ -277,7 +283,7 @@ impl Sgb {
 }
 
 /// The little-endian word at `index`.
-fn color_at(bytes: &[u8], index: usize) -> u16 {
+fn word_at(bytes: &[u8], index: usize) -> u16 {
     u16::from_le_bytes([bytes[2 * index], bytes[2 * index + 1]])
 }
 

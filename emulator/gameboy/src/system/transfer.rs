@@ -48,6 +48,7 @@ impl System {
             let near = |time: u64| time.abs_diff(self.now) < TICKS_PER_SECOND;
             let in_step = (POWER_ON..NEVER / 8).contains(&self.now)
                 && self.ppu.beam_time().is_none_or(near)
+                && near(self.apu.time())
                 && near(self.timer.time());
             if !in_step {
                 archive.reject("now");
