@@ -6,12 +6,15 @@ use tritboy_player::Settings;
 use crate::cli::{BuildArgs, Cli, Command, CompileArgs, FileArgs, RunArgs, Target};
 use crate::error::{Error, Result};
 use crate::files::{self, Kind, Program};
-use crate::{bench, debug, gameboy, guest, output, sbtcvm, test, yagbas};
+use crate::{bench, debug, gameboy, guest, output, sbtcvm, session, test, yagbas};
 
 pub(crate) fn command(command: Command) -> Result {
     let load = |file: FileArgs| files::load(&file.file, file.lang);
     match command {
-        Command::Run { file, args } => run(load(file)?, &args),
+        Command::Run { file, args } => {
+            session::protect(&file.file, &args)?;
+            run(load(file)?, &args)
+        }
         Command::Build { file, args } => build(load(file)?, &args),
         Command::Debug { file, args, debug } => debug::debug(load(file)?, &args, &debug),
         Command::Info { file, compile } => output::print(info(load(file)?, &compile)?),

@@ -90,8 +90,8 @@ fn plan(args: &RunArgs, settings: &Settings) -> Result<Plan> {
     })
 }
 
-/// Finds before the run what would otherwise fail, or do harm, after it.
-fn check_outputs(machine: &dyn Machine, program: &Path, args: &RunArgs) -> Result {
+/// Refuses options that would write over `input`.
+pub(crate) fn protect(input: &Path, args: &RunArgs) -> Result {
     let outputs = [
         &args.screenshot,
         &args.wav,
@@ -101,9 +101,13 @@ fn check_outputs(machine: &dyn Machine, program: &Path, args: &RunArgs) -> Resul
         &args.save,
         &args.save_state,
     ];
-    for output in outputs.into_iter().flatten() {
-        files::protect(program, output)?;
-    }
+    let mut outputs = outputs.into_iter().flatten();
+    outputs.try_for_each(|output| files::protect(input, output))
+}
+
+/// Finds before the run what would otherwise fail, or do harm, after it.
+fn check_outputs(machine: &dyn Machine, program: &Path, args: &RunArgs) -> Result {
+    protect(program, args)?;
     for output in [&args.screenshot, &args.report, &args.save_state] {
         if let Some(output) = output
             && let Some(folder) = output.parent().filter(|p| !p.as_os_str().is_empty())

@@ -1,24 +1,28 @@
 //! The recent past, as a chain of differences between states.
 //!
-//! Only the newest state is kept whole. Each older one is the XOR with its successor, without the
-//! runs of zeros. When memory runs short, neighbouring steps are merged before the past is cut
-//! to less than five minutes, so a busy game rewinds in coarser steps, but as far.
+//! Only the newest state is kept whole. Each older one is the XOR with its successor, deflated.
+//! When memory runs short, older steps are merged before the past is cut to less than five
+//! minutes, so a busy game rewinds in coarser steps, but as far.
 
 use std::collections::VecDeque;
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::bufread::{DeflateDecoder, DeflateEncoder};
 
 /// With the whole state, working copies and the allocator's slack, this stays within 64 MB.
 const BUDGET_BYTES: usize = 48 << 20;
 const PROMISED_SECONDS: f64 = 5.0 * 60.0;
 /// Frames from one state to the next, which is also how many times faster than play rewind runs.
 const INTERVAL: u64 = 4;
-/// A shorter run of equal bytes costs less to store than to skip.
-const SHORTEST_GAP: usize = 8;
 
 pub(crate) struct Rewind {
     budget: usize,
     promised_frames: u64,
     newest: Option<Vec<u8>>,
     frames_since_newest: u64,
+    /// How far into the newest step the rewinding has got.
+    frames_rewound: u64,
     /// Oldest first.
     steps: VecDeque<Step>,
     bytes: usize,
@@ -30,8 +34,7 @@ struct Step {
     frames: u64,
     /// The earlier state's length.
     length: usize,
-    /// Runs: bytes to skip and bytes that follow, as little-endian 32-bit numbers, then those bytes.
-    runs: Box<[u8]>,
+    deflated: Box<[u8]>,
 }
 
 impl Rewind {
@@ -41,6 +44,7 @@ impl Rewind {
             promised_frames: (PROMISED_SECONDS * frame_rate).ceil() as u64,
             newest: None,
             frames_since_newest: 0,
+            frames_rewound: 0,
             steps: VecDeque::new(),
             bytes: 0,
             frames: 0,
@@ -57,7 +61,7 @@ impl Rewind {
         let frames = std::mem::take(&mut self.frames_since_newest);
         if let Some(mut difference) = self.newest.take() {
             let length = difference.len();
-            xor_into(&mut difference, 0, &state);
+            xor_into(&mut difference, &state);
             self.insert(self.steps.len(), Step::new(frames, length, &difference));
         }
         self.newest = Some(state);
@@ -66,14 +70,20 @@ impl Rewind {
         }
     }
 
-    /// Goes one step back and returns the state there; `None` at the oldest.
+    /// Goes back by one tick's worth and returns the state there, if there is a new one.
     pub(crate) fn back(&mut self) -> Option<&[u8]> {
         if std::mem::take(&mut self.frames_since_newest) == 0 {
-            let step = self.remove(self.steps.len().checked_sub(1)?);
+            // A coarse step takes as long to pass as the fine ones that it replaced.
+            self.frames_rewound += INTERVAL;
+            if self.frames_rewound < self.steps.back()?.frames {
+                return None;
+            }
+            let step = self.remove(self.steps.len() - 1);
             let state = self.newest.as_mut()?;
             step.apply(state);
             state.resize(step.length, 0);
         }
+        self.frames_rewound = 0;
         self.newest.as_deref()
     }
 
@@ -82,8 +92,15 @@ impl Rewind {
             self.remove(0);
             return;
         }
-        let span = |&at: &usize| self.steps[at].frames + self.steps[at + 1].frames;
-        let finest = (0..self.steps.len() - 1).min_by_key(span).unwrap_or(0);
+        // The pair that is finest for its age, so that the last seconds stay smooth.
+        let (mut age, mut finest, mut best) = (self.frames, 0, 0);
+        for at in 0..self.steps.len() - 1 {
+            let fineness = age / (self.steps[at].frames + self.steps[at + 1].frames).max(1);
+            if fineness > best {
+                (finest, best) = (at, fineness);
+            }
+            age -= self.steps[at].frames;
+        }
         let (older, newer) = (self.remove(finest), self.remove(finest));
         let mut difference = Vec::new();
         older.apply(&mut difference);
@@ -108,47 +125,35 @@ impl Rewind {
 
 impl Step {
     fn new(frames: u64, length: usize, difference: &[u8]) -> Self {
-        let mut runs = Vec::new();
-        let mut rest = difference;
-        while let Some(skip) = rest.iter().position(|&byte| byte != 0) {
-            rest = &rest[skip..];
-            let mut windows = rest.windows(SHORTEST_GAP);
-            let gap = windows.position(|window| window == [0; SHORTEST_GAP]);
-            let (run, after) = rest.split_at(gap.unwrap_or(rest.len()));
-            runs.extend((skip as u32).to_le_bytes());
-            runs.extend((run.len() as u32).to_le_bytes());
-            runs.extend(run);
-            rest = after;
-        }
+        let deflated = read_all(DeflateEncoder::new(difference, Compression::new(2)));
         Self {
             frames,
             length,
-            runs: runs.as_slice().into(),
+            deflated: deflated.as_slice().into(),
         }
     }
 
     fn apply(&self, state: &mut Vec<u8>) {
-        let (mut runs, mut at) = (&self.runs[..], 0);
-        while let Some((skip, rest)) = runs.split_first_chunk()
-            && let Some((length, rest)) = rest.split_first_chunk()
-        {
-            let (run, rest) = rest.split_at(u32::from_le_bytes(*length) as usize);
-            at += u32::from_le_bytes(*skip) as usize;
-            xor_into(state, at, run);
-            (runs, at) = (rest, at + run.len());
-        }
+        xor_into(state, &read_all(DeflateDecoder::new(&self.deflated[..])));
     }
 
     /// The queue may have room for twice its steps.
     fn size(&self) -> usize {
-        self.runs.len() + 2 * size_of::<Self>()
+        self.deflated.len() + 2 * size_of::<Self>()
     }
 }
 
+fn read_all(mut source: impl Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let read = source.read_to_end(&mut bytes);
+    read.expect("our own data, in memory, can be read");
+    bytes
+}
+
 /// States of different lengths are compared as if padded with zeros.
-fn xor_into(target: &mut Vec<u8>, at: usize, bytes: &[u8]) {
-    target.resize(target.len().max(at + bytes.len()), 0);
-    for (target, byte) in target[at..].iter_mut().zip(bytes) {
+fn xor_into(target: &mut Vec<u8>, bytes: &[u8]) {
+    target.resize(target.len().max(bytes.len()), 0);
+    for (target, byte) in target.iter_mut().zip(bytes) {
         *target ^= byte;
     }
 }
@@ -180,7 +185,8 @@ mod tests {
             assert!(rewind.bytes <= budget);
         }
         let mut seen = Vec::new();
-        while let Some(past) = rewind.back() {
+        for _ in 0..frames {
+            let Some(past) = rewind.back() else { continue };
             let frame = u64::from_le_bytes(*past.first_chunk().unwrap());
             assert_eq!(past, state(frame, churn));
             seen.push(frame);
@@ -198,5 +204,6 @@ mod tests {
         let seen = rewound(100_000, 30_000, 250);
         assert!(seen.len() > 200 && seen.len() < 400, "{}", seen.len());
         assert!((11_000..=12_000).contains(seen.last().unwrap()));
+        assert_eq!(seen[..3], [29_996, 29_992, 29_988]);
     }
 }
