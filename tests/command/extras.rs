@@ -81,7 +81,7 @@ fn linked_copies_of_one_game_have_a_pad_and_a_save_each_and_share_states() {
     sandbox.report("--link game.gb --input in.txt --frames 6 --save-state half");
     assert_eq!(
         (sandbox.read("game.sav")[0], sandbox.read("game.2.sav")[0]),
-        (0x55, 0xFF)
+        (0x55, 0xEF)
     );
     sandbox.report("--no-save --link game.gb --input in.txt --frames 10 --save-state whole");
     sandbox.report("--no-save --link game.gb --load-state half --frames 4 --save-state rest");

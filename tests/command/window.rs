@@ -180,6 +180,7 @@ fn slots_rewind_and_reset_move_through_time_and_lose_no_save() {
     desktop.shows(WHITE);
     let first_byte = |name| desktop.sandbox.read(name)[0];
     assert_eq!(first_byte("game.sav"), 0x55);
+    assert_eq!(first_byte("game.sav.1.bak"), 0xEF);
     desktop.quit();
     assert!(desktop.sandbox.has("game.2.state"));
 }
