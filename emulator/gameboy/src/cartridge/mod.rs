@@ -204,6 +204,23 @@ impl Cartridge {
         &self.rom
     }
 
+    /// The ROM, on a loan that does not hold the cartridge.
+    #[allow(dead_code)]
+    pub(crate) fn shared_rom(&self) -> &Arc<[u8]> {
+        &self.rom
+    }
+
+    /// The bank at $A000, if that is a whole bank of plain RAM which can be read and written. That
+    /// changes only with [`Self::write_control`].
+    #[allow(dead_code)]
+    pub(crate) fn plain_ram(&self) -> Option<&[u8]> {
+        let plain = self.mapping.ram_readable
+            && self.mapping.ram_writable
+            && self.board.chip != Chip::Camera;
+        let mut banks = self.storage.bytes.chunks_exact(RAM_BANK_SIZE);
+        banks.nth(self.ram_bank()).filter(|_| plain)
+    }
+
     /// Where in [`Self::rom`] the windows at $0000 and $4000 start.
     #[inline]
     pub(crate) fn rom_offsets(&self) -> [usize; 2] {
