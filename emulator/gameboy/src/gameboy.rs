@@ -139,7 +139,7 @@ impl GameBoy {
         self.connect_outputs();
     }
 
-    fn connect_outputs(&mut self) {
+    pub(crate) fn connect_outputs(&mut self) {
         self.system.apu.set_shortcuts(self.shortcuts);
         self.set_colors(self.outputs.colors);
         self.set_video(self.outputs.video);

@@ -15,6 +15,7 @@
 //! ```
 
 mod apu;
+mod bess;
 mod boot;
 mod cartridge;
 mod clock;

@@ -41,18 +41,28 @@ impl GameBoy {
         archive.field("rom", &mut self.rom_identity());
         self.transfer(archive);
         let length = records.len() as u32;
-        [
+        let mut state = [
             MAGIC.as_slice(),
             &VERSION.to_le_bytes(),
             &length.to_le_bytes(),
             &records,
         ]
-        .concat()
+        .concat();
+        let records_at = state.len() - records.len();
+        crate::bess::append(self, &mut state, records_at);
+        state
     }
 
-    /// Goes back, or on, to a saved state.
+    /// Goes back, or on, to a saved state: one of ours, or another emulator's with BESS blocks.
     pub fn load_state(&mut self, state: &[u8]) -> Result<(), StateError> {
+        if !state.starts_with(MAGIC) && crate::bess::is_present(state) {
+            *self = crate::bess::load(self, state)?;
+            return Ok(());
+        }
         let records = records_of(state)?;
+        if !crate::bess::is_present(state) {
+            return Err(StateError::Truncated);
+        }
         let (mut model, mut rom) = (self.model(), self.rom_identity());
         let mut fault = None;
         let archive = &mut Archive::Loading {

@@ -97,7 +97,7 @@ fn write_record(out: &mut Vec<u8>, name: &str, write_value: impl FnOnce(&mut Vec
     out[start - 4..start].copy_from_slice(&length.to_le_bytes());
 }
 
-fn find_record<'a>(mut records: &'a [u8], wanted: &str) -> Option<&'a [u8]> {
+pub(crate) fn find_record<'a>(mut records: &'a [u8], wanted: &str) -> Option<&'a [u8]> {
     loop {
         let (&name_length, rest) = records.split_first()?;
         let (name, rest) = rest.split_at_checked(usize::from(name_length))?;

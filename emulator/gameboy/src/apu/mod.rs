@@ -7,6 +7,7 @@
 mod boot;
 mod channel;
 mod envelope;
+mod exchange;
 mod length;
 mod lfsr;
 mod mixer;

@@ -4,6 +4,7 @@ mod battery;
 mod board;
 mod camera;
 mod eeprom;
+mod exchange;
 mod header;
 mod huc1;
 mod huc3;

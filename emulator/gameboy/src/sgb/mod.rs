@@ -3,6 +3,7 @@
 
 mod attributes;
 mod border;
+mod exchange;
 mod receiver;
 #[cfg(test)]
 mod tests;

@@ -60,7 +60,7 @@ pub(crate) struct System {
     pub(crate) model: Model,
     /// A CGB with all its own features, rather than one that imitates a DMG.
     pub(crate) cgb_mode: bool,
-    shortcuts: bool,
+    pub(crate) shortcuts: bool,
     /// The boot ROM, until it unmaps itself.
     boot_rom: Option<Arc<[u8]>>,
     pub(crate) color_registers: ColorRegisters,

@@ -117,7 +117,8 @@ impl System {
         }
         if self.color_registers.switch_armed {
             self.switch_speed(pending);
-        } else { self.reset_divider(self.now);
+        } else {
+            self.reset_divider(self.now);
             self.stop_clocks();
         }
     }
@@ -129,7 +130,11 @@ impl System {
         let doubling = !old.double_speed;
         self.fall_asleep(Sleep::Halted { until: NEVER }, switch);
         self.catch_up_interrupts(switch);
-        self.divider = Divider { start: switch, start_count: 0, double_speed: doubling };
+        self.divider = Divider {
+            start: switch,
+            start_count: 0,
+            double_speed: doubling,
+        };
         self.timer.speed_switched(switch, &old, self.model);
         self.serial.divider_reset(switch, &old, &self.divider);
         self.apu.speed_switched(switch, &old, &self.divider);
@@ -140,7 +145,9 @@ impl System {
         }
         self.color_registers.switch_armed = false;
         self.now = switch;
-        self.sleep = Sleep::Halted { until: self.divider.time_of(SWITCH_PAUSE) };
+        self.sleep = Sleep::Halted {
+            until: self.divider.time_of(SWITCH_PAUSE),
+        };
         if pending {
             // The opcode after STOP has been fetched already. A CGB E takes a cycle longer to begin
             // a dispatch (age `spsw-interrupts`).
@@ -151,7 +158,7 @@ impl System {
         }
     }
 
-    fn stop_clocks(&mut self) {
+    pub(crate) fn stop_clocks(&mut self) {
         self.fall_asleep(Sleep::Stopped, self.now);
         self.apu.set_stopped(self.now, &self.divider, true);
         self.divider.start = NEVER;
