@@ -9,15 +9,18 @@ use crate::files::{self, Kind, Program};
 use crate::{bench, debug, gameboy, guest, output, sbtcvm, session, test, yagbas};
 
 pub(crate) fn command(command: Command) -> Result {
-    let load = |file: FileArgs| files::load(&file.file, file.lang);
     match command {
         Command::Run { file, args } => {
             session::protect(&file.file, &args)?;
-            run(load(file)?, &args)
+            run(load(file, &args.compile, false)?, &args)
         }
-        Command::Build { file, args } => build(load(file)?, &args),
-        Command::Debug { file, args, debug } => debug::debug(load(file)?, &args, &debug),
-        Command::Info { file, compile } => output::print(info(load(file)?, &compile)?),
+        Command::Build { file, args } => build(load(file, &args.compile, true)?, &args),
+        Command::Debug { file, args, debug } => {
+            debug::debug(load(file, &args.compile, false)?, &args, &debug)
+        }
+        Command::Info { file, compile } => {
+            output::print(info(load(file, &compile, false)?, &compile)?)
+        }
         Command::Test(args) => test::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Demo(args) => demo(&args),
@@ -34,6 +37,12 @@ pub(crate) fn command(command: Command) -> Result {
             output::print(script)
         }
     }
+}
+
+/// Reads the file named, or else the one that an SBTCVM installation knows by that name.
+fn load(file: FileArgs, args: &CompileArgs, to_build: bool) -> Result<Program> {
+    let path = sbtcvm::locate(&file.file, args, to_build).unwrap_or(file.file);
+    files::load(&path, file.lang)
 }
 
 fn run(program: Program, args: &RunArgs) -> Result {

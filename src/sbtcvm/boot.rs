@@ -142,12 +142,12 @@ fn power_on(
         Devices::All => tritboy_sbtcvm::Devices::All,
         Devices::Bare => tritboy_sbtcvm::Devices::Bare,
     };
-    Ok(Computer::new(config, library, path, args))
+    Computer::new(config, library, path, args)
 }
 
 /// A game should differ each time that it is played, and a scripted run should not.
 fn default_seed(args: &RunArgs) -> u64 {
-    let is_scripted = args.has_limit() || args.input.is_some();
+    let is_scripted = args.has_limit() || args.input.is_some() || args.record.is_some();
     if is_scripted {
         0
     } else {

@@ -15,7 +15,8 @@ use super::compile::Compiled;
 use super::disks::HostDisks;
 use super::terminal::Terminal;
 use crate::cli::RunArgs;
-use crate::output;
+use crate::error::Result;
+use crate::{output, session};
 
 /// The key that each pad button types. Upstream's games steer with WASD.
 const PAD_KEYS: [(Buttons, char); 8] = [
@@ -56,6 +57,11 @@ pub(crate) struct Computer {
     has_live_keys: bool,
     headless: bool,
     stops_when_idle: bool,
+    /// Whether the program will do nothing more unless it gets a key.
+    is_idle: bool,
+    /// The cycle at which the run began, and the frames after it that a button script lasts.
+    started_at: u64,
+    script_frames: u64,
     held: Buttons,
     next_repeat: u64,
 
@@ -65,8 +71,13 @@ pub(crate) struct Computer {
 }
 
 impl Computer {
-    pub(super) fn new(config: Config, disks: Arc<HostDisks>, path: &Path, args: &RunArgs) -> Self {
-        Self {
+    pub(super) fn new(
+        config: Config,
+        disks: Arc<HostDisks>,
+        path: &Path,
+        args: &RunArgs,
+    ) -> Result<Self> {
+        Ok(Self {
             core: Machine::new(config.clone()),
             source: None,
             title: path
@@ -85,19 +96,30 @@ impl Computer {
             has_live_keys: !args.headless || args.has_limit() && stdin().is_terminal(),
             headless: args.headless,
             stops_when_idle: !args.has_limit(),
+            is_idle: false,
+            started_at: 0,
+            script_frames: session::script(args.input.as_deref())?.last_frame(),
             held: Buttons::empty(),
             next_repeat: 0,
             picture: tritboy_sbtcvm::Picture::default(),
             sample_rate: None,
             terminal: (!args.headless && stdout().is_terminal()).then(Terminal::default),
-        }
+        })
     }
 
     fn frames_to_cycles(&self, frames: u64) -> u64 {
-        (frames * u64::from(self.core.clock_hz().get())).div_ceil(FRAMES_PER_SECOND)
+        frames
+            .saturating_mul(self.core.clock_hz().get().into())
+            .div_ceil(FRAMES_PER_SECOND)
+    }
+
+    fn script_is_over(&self) -> bool {
+        self.core.cycles().saturating_sub(self.started_at)
+            >= self.frames_to_cycles(self.script_frames)
     }
 
     fn type_key(&mut self, key: char) {
+        self.is_idle = false;
         self.core.type_text(key.encode_utf8(&mut [0; 4]));
     }
 
@@ -213,6 +235,10 @@ impl tritboy_player::Machine for Computer {
         let until = until.min(self.cycles().saturating_add(MOST_AT_ONCE));
         self.needs_key = false;
         loop {
+            if self.is_idle && self.stops_when_idle && self.script_is_over() {
+                output::note("stopped: the program is waiting for a key, and its input has ended");
+                return Some(Stop::Limit);
+            }
             let repeats = self.held.intersects(DIRECTIONS);
             if repeats && self.cycles() >= self.next_repeat {
                 self.type_buttons(self.held & DIRECTIONS);
@@ -237,14 +263,9 @@ impl tritboy_player::Machine for Computer {
                     self.needs_key = true;
                     return None;
                 }
-                Pause::Idle if self.stops_when_idle && !repeats => {
-                    output::note(
-                        "stopped: the program is waiting for a key, and its input has ended",
-                    );
-                    return Some(Stop::Limit);
-                }
-                Pause::Idle | Pause::Limit if self.cycles() < until => {}
-                Pause::Idle | Pause::Limit => return None,
+                Pause::Idle => self.is_idle = true,
+                Pause::Limit if self.cycles() < until => {}
+                Pause::Limit => return None,
             }
         }
     }
@@ -275,7 +296,11 @@ impl tritboy_player::Machine for Computer {
                 }
             }
             Input::Typed(key) => self.type_key(key),
-            Input::Console(bytes) => self.piped.extend(bytes),
+            Input::Console(bytes) => {
+                // Leaving these out also makes ASCII of a byte-order mark or of UTF-16.
+                self.piped
+                    .extend(bytes.iter().filter(|byte| (1..128).contains(*byte)));
+            }
             Input::ConsoleEnded => self.input_ended = true,
             Input::MouseMoved { x, y } => {
                 let [x, y] = [x, y].map(|pixel| u16::try_from(pixel).unwrap_or(u16::MAX));
@@ -297,7 +322,7 @@ impl tritboy_player::Machine for Computer {
         }
         self.core = Machine::new(self.config.clone());
         self.core.set_sample_rate(self.sample_rate);
-        self.next_repeat = 0;
+        (self.next_repeat, self.is_idle) = (0, false);
     }
 
     fn set_sample_rate(&mut self, rate: Option<f64>) {
@@ -338,11 +363,11 @@ impl tritboy_player::Machine for Computer {
         Some(self.core.save_state())
     }
 
-    fn load_state(&mut self, state: &[u8]) -> Result<(), String> {
+    fn load_state(&mut self, state: &[u8]) -> std::result::Result<(), String> {
         self.core
             .load_state(state)
             .map_err(|error| error.to_string())?;
-        self.next_repeat = 0;
+        (self.next_repeat, self.is_idle, self.started_at) = (0, false, self.core.cycles());
         Ok(())
     }
 

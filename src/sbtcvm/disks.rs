@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tritboy_player::write_atomically;
+use tritboy_player::{data_folder, write_atomically};
 use tritboy_sbtcvm::{DiskLibrary, MountError, Volume};
 use tritboy_ternary::{Disk, DiskFile};
 
@@ -177,10 +177,13 @@ impl DiskLibrary for HostDisks {
     }
 }
 
-/// Writes files that their own image would not take to a new one in the temporary folder.
+/// Writes files that their own image would not take to a new one in our data folder.
 fn rescue(original: &Path, files: &[DiskFile]) -> std::io::Result<PathBuf> {
     let name = original.file_stem().unwrap_or_default().to_string_lossy();
-    let path = std::env::temp_dir().join(format!("{name}-rescued-{}.tdsk1", std::process::id()));
+    let usable = data_folder().filter(|folder| fs::create_dir_all(folder).is_ok());
+    let path = usable
+        .unwrap_or_else(std::env::temp_dir)
+        .join(format!("{name}-rescued-{}.tdsk1", std::process::id()));
     let mut disk = Disk::new("Rescued files");
     for file in files {
         disk.put(&file.name, file.rom.clone())

@@ -22,7 +22,6 @@ pub(crate) use boot::boot_rom;
 pub(crate) use compile::build;
 pub(crate) use computer::Computer;
 pub(crate) use info::info;
-#[allow(unused_imports)]
 pub(crate) use lookup::locate;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

@@ -1,0 +1,91 @@
+//! Input, pictures, sound and states.
+
+use crate::Folder;
+
+const ECHO: &str = "var key=0\nloop\nkeyprompt\nset key\nchardump key\nend";
+
+#[test]
+fn piped_keys_all_arrive_and_then_the_wait_is_ended() {
+    let folder = Folder::with(&[("echo.stnp", ECHO)]);
+    let outcome = folder.tritboy(
+        &["echo.stnp", "--headless"],
+        "\u{feff}one\r\nt\u{e9}wo\n".as_bytes(),
+    );
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "one\ntwo\n"));
+    assert!(outcome.stderr.contains("waiting for a key"));
+
+    let (outcome, _, cycles) =
+        folder.measure(&folder.path("echo.stnp"), &["--cycles", "50000"], b"");
+    assert_eq!((cycles, outcome.stderr.as_str()), (50000, ""));
+}
+
+#[test]
+fn the_pad_types_keys_and_directions_repeat() {
+    let folder = Folder::with(&[
+        ("echo.stnp", ECHO),
+        ("pad.txt", "10 up 2\n20 a 40\n900 right 14\n1000 start 1"),
+    ]);
+    assert_eq!(
+        folder.output("echo.stnp --headless --input pad.txt"),
+        "w ddd\n"
+    );
+}
+
+#[test]
+fn a_seed_fixes_the_random_numbers() {
+    let folder = Folder::with(&[(
+        "dice.stnp",
+        "for v in random -9841,9841,5\ndumpd v\nend\nstop",
+    )]);
+    let roll = |option: &str| folder.output(&format!("dice.stnp --headless{option}"));
+    assert_eq!(roll(" --seed 1"), roll(" --seed 1"));
+    assert_ne!(roll(" --seed 1"), roll(" --seed 2"));
+    assert_ne!(roll(""), roll(""));
+}
+
+#[test]
+fn headless_runs_have_every_device_unless_bare() {
+    let source = "gamode 30\ndrawfill *+++------\nasm iowrite1;>snd.1.play\nwaitcy 6500\nstop";
+    let folder = Folder::with(&[("a.stnp", source)]);
+    let observe = |options: &str| {
+        folder.output(&format!(
+            "a.stnp --headless --screenshot a.png --wav a.wav{options}"
+        ));
+        let picture = image::open(folder.path("a.png")).unwrap().to_rgb8();
+        let wav = std::fs::read(folder.path("a.wav")).unwrap();
+        let is_loud = wav[100..].iter().any(|&byte| byte != 0);
+        (
+            picture.dimensions(),
+            picture.get_pixel(9, 9).0,
+            is_loud,
+            wav.len() / 19_200,
+        )
+    };
+    assert_eq!(observe(""), ((800, 600), [255, 0, 0], true, 10));
+    assert_eq!(observe(" --speed 2x"), ((800, 600), [255, 0, 0], true, 5));
+    assert_eq!(
+        observe(" --devices bare"),
+        ((810, 475), [0, 0, 0], false, 10)
+    );
+}
+
+#[test]
+fn a_run_goes_on_from_its_state_and_other_states_are_refused() {
+    let folder = Folder::with(&[
+        ("a.stnp", "for v in random 0,99,50\ndumpd v\nend\nstop"),
+        ("b.stnp", "stop"),
+    ]);
+    let first = folder.output("a.stnp --headless --seed 9 --cycles 201 --save-state state");
+    let rest = folder.output("a.stnp --headless --load-state state");
+    assert!(!first.is_empty() && !rest.is_empty());
+    assert_eq!(first + &rest, folder.output("a.stnp --headless --seed 9"));
+
+    let outcome = folder.run("b.stnp --headless --load-state state");
+    assert_eq!(
+        (outcome.status, outcome.stderr.as_str()),
+        (
+            2,
+            "error: state: the state was saved from another program\n"
+        )
+    );
+}
