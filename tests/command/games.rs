@@ -47,10 +47,13 @@ fn every_game_answers_the_pad_in_play_and_makes_its_sound() {
         return eprintln!("skipped: TRITBOY_TEST_DATA is not set");
     };
     for (name, menus, play) in GAMES {
-        let sandbox = Sandbox::with(&std::fs::read(Path::new(&data).join("games").join(name)).unwrap());
+        let sandbox =
+            Sandbox::with(&std::fs::read(Path::new(&data).join("games").join(name)).unwrap());
         let run = |script: &str, options: String| {
             sandbox.write("in.txt", script);
-            let ran = sandbox.run(&format!("game.gb --headless --no-save --input in.txt {options}"));
+            let ran = sandbox.run(&format!(
+                "game.gb --headless --no-save --input in.txt {options}"
+            ));
             assert!(!ran.succeeds().stderr.contains("locked up"), "{name}");
         };
         let mut script = String::new();
@@ -62,9 +65,14 @@ fn every_game_answers_the_pad_in_play_and_makes_its_sound() {
         let resume = format!("--frames {end} --load-state playing");
         run("", format!("{resume} --movie idle.png"));
         run(&script, format!("{resume} --movie played.png --wav s.wav"));
-        assert!(sandbox.read("idle.png") != sandbox.read("played.png"), "{name}");
+        assert!(
+            sandbox.read("idle.png") != sandbox.read("played.png"),
+            "{name}"
+        );
         let mut wav = hound::WavReader::open(sandbox.path("s.wav")).unwrap();
-        let loud = wav.samples::<i16>().any(|sample| sample.unwrap().unsigned_abs() > 500);
+        let loud = wav
+            .samples::<i16>()
+            .any(|sample| sample.unwrap().unsigned_abs() > 500);
         assert_eq!(loud, !SILENT.contains(&name), "{name}");
     }
 }

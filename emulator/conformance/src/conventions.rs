@@ -38,7 +38,9 @@ pub(crate) fn plans(rom: &Path, code: &[u8], pictures: &[PathBuf]) -> Vec<Plan> 
     match models_in_name(&stem) {
         Some(models) if models.is_empty() => plans.clear(),
         named => {
-            let usual = named.map(|models| models[0]).or_else(|| folder_model(rom));
+            let usual = (named.map(|models| models[0]))
+                .or_else(|| stem.starts_with("mgb_").then_some(Model::Mgb))
+                .or_else(|| folder_model(rom));
             for plan in &mut plans {
                 plan.model = plan.model.or(usual);
             }
@@ -82,8 +84,8 @@ fn gambatte_plans(stem: &str) -> Vec<Plan> {
 fn picture_plans(rom_stem: &str, pictures: &[PathBuf]) -> Vec<Plan> {
     let mut plans: Vec<Plan> = Vec::new();
     for picture in pictures {
-        let name = stem(picture);
-        let Some(tags) = name.strip_prefix(rom_stem) else {
+        let name = stem(picture).replace('-', "_");
+        let Some(tags) = name.strip_prefix(&rom_stem.replace('-', "_")) else {
             continue;
         };
         let by_gambatte = tags.contains("dmg08") || tags.contains("cgb04c");
@@ -115,16 +117,17 @@ fn picture_plans(rom_stem: &str, pictures: &[PathBuf]) -> Vec<Plan> {
 fn picture_models(tags: &str) -> Vec<Option<Model>> {
     // `NAME.std.png` is another rendering of `NAME.png`.
     let tags = tags.split('.').next().unwrap_or_default();
+    let tags = tags.trim_end_matches("_expected");
     if tags.is_empty() {
         return vec![None];
     }
     let tags = (tags.replace("cgb_c", "cgbC").replace("cgb_d", "cgbD"))
         .replace("dmg_blob", "dmg")
         .replace("dmg_b", "dmg");
-    let Some(tags) = tags.strip_prefix(['-', '_']) else {
+    let Some(tags) = tags.strip_prefix('_') else {
         return Vec::new();
     };
-    let models: Option<Vec<_>> = tags.split(['-', '_']).map(tag_models).collect();
+    let models: Option<Vec<_>> = tags.split('_').map(tag_models).collect();
     models.into_iter().flatten().flatten().map(Some).collect()
 }
 
@@ -170,15 +173,17 @@ fn folder_model(rom: &Path) -> Option<Model> {
     })
 }
 
-/// GBMicrotest's ROMs are known by the code that stores their verdict.
+/// GBMicrotest's ROMs are known by the code that writes their verdict at $FF82.
 fn signal_check(code: &[u8]) -> Check {
-    let result = ResultByte::MICROTEST;
-    let stores = |value: u8| {
-        let ld_a_then_ldh = [0x3E, value, 0xE0, result.address.to_le_bytes()[0]];
-        code.windows(4).any(|window| window == ld_a_then_ldh)
-    };
-    match stores(result.pass) || result.fail.is_some_and(stores) {
-        true => Check::Memory(result),
+    const STORES_PASS: &[u8] = &[0x3E, 0x01, 0xE0, 0x82];
+    const STORES_FAILURE: &[u8] = &[0x3E, 0xFF, 0xE0, 0x82];
+    const CLEARS_RESULTS: &[u8] = &[0xE0, 0x80, 0xE0, 0x81, 0xE0, 0x82];
+    let has = |bytes: &[u8]| code.windows(bytes.len()).any(|window| window == bytes);
+    match [STORES_PASS, STORES_FAILURE, CLEARS_RESULTS]
+        .into_iter()
+        .any(has)
+    {
+        true => Check::Memory(ResultByte::MICROTEST),
         false => Check::AnySignal,
     }
 }

@@ -53,7 +53,7 @@ pub struct Profile {
     /// The console's output also goes to standard output while a window is open, standard input
     /// feeds it, and with no display the terminal is the console instead of a picture.
     pub text_console: bool,
-    /// Run as fast as the host allows, and without sound.
+    /// Run without sound, and as fast as the host allows except while [`ConsoleNeed::Waiting`].
     pub unthrottled: bool,
 }
 

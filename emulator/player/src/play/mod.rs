@@ -12,7 +12,7 @@ use crate::screen::{self, Overlay, Screen};
 use crate::session::Progress;
 use crate::slots::Slots;
 use crate::sound::{DEFAULT_RATE, Speaker};
-use crate::{Error, Flush, Input, Session, Settings, Stop, interrupt};
+use crate::{ConsoleNeed, Error, Flush, Input, Session, Settings, Stop, interrupt};
 
 const NOTICE_TIME: Duration = Duration::from_secs(2);
 const WARNING_TIME: Duration = Duration::from_secs(8);
@@ -180,11 +180,7 @@ impl<'s, 'm> Player<'s, 'm> {
     }
 
     fn run_frames(&mut self, due: u64) -> Result<(), Error> {
-        let speed = match self.controls.is_held(Hotkey::FastForward) {
-            _ if self.session.profile.unthrottled => u64::MAX,
-            true => self.fast_forward_speed,
-            false => 1,
-        };
+        let speed = self.speed();
         if speed > 1 {
             self.use_nominal_rate();
         }
@@ -204,7 +200,7 @@ impl<'s, 'm> Player<'s, 'm> {
                     break;
                 }
                 Progress::Done if done < due => held = self.controls.next_frame(),
-                _ if start.elapsed() > budget => break,
+                _ if start.elapsed() > budget || self.speed() < speed => break,
                 _ => {}
             }
         }
@@ -212,6 +208,17 @@ impl<'s, 'm> Player<'s, 'm> {
         let machine = &self.session.machine;
         self.rewind.note(due, || machine.save_state());
         Ok(())
+    }
+
+    /// How many frames to run for each that is due.
+    fn speed(&self) -> u64 {
+        // A program that waits for the user gains nothing by racing, and its cursor would.
+        let waiting = || self.session.machine.console_need() == ConsoleNeed::Waiting;
+        match self.session.profile.unthrottled {
+            true if !waiting() => u64::MAX,
+            _ if self.controls.is_held(Hotkey::FastForward) => self.fast_forward_speed,
+            _ => 1,
+        }
     }
 
     fn end(&mut self, stop: Stop) {
