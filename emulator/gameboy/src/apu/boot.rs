@@ -66,9 +66,10 @@ impl Apu {
             let square = &mut apu.squares[0].generator;
             square.resume(chime.duty_position, chime.counts_to_step);
             square.envelope.fade_out();
+            apu.reconnect();
         }
         apu.catch_up(now, divider);
-        apu.mixer.changed = false;
+
         apu
     }
 }

@@ -29,6 +29,11 @@ pub(super) trait Generator: Copy {
 
     fn is_on(&self) -> bool;
 
+    /// Whether a trigger has been written, and has not yet had its effect.
+    fn is_triggered(&self) -> bool {
+        false
+    }
+
     fn dac_on(&self) -> bool;
 
     fn switch_off(&mut self);
@@ -38,6 +43,9 @@ pub(super) trait Generator: Copy {
 
     /// The clocks from `phase` up to and including the next that steps the waveform.
     fn clocks_to_step(&self, phase: Phase) -> Option<u64>;
+
+    /// Whether a steady channel changes at all.
+    fn is_running(&self) -> bool;
 
     /// Runs `clocks` clocks at once.
     fn skip(&mut self, phase: Phase, clocks: u64);
@@ -55,10 +63,13 @@ pub(super) struct Channel<G> {
     pub(super) index: usize,
     /// The first clock that has not run.
     pub(super) at: u64,
+    /// The generator was found steady, and nothing has been done to it since.
+    pub(super) steady: bool,
 }
 
 impl<G: Generator> Channel<G> {
     /// Runs the clocks before `end`. `powered_at` is the clock whose phase is 0.
+    #[inline]
     pub(super) fn run(
         &mut self,
         end: u64,
@@ -67,28 +78,48 @@ impl<G: Generator> Channel<G> {
         quirks: &Quirks,
         shortcuts: bool,
     ) {
-        while self.at < end
-            && !(shortcuts && self.generator.is_steady(self.at.wrapping_sub(powered_at)))
-        {
-            let phase = self.at.wrapping_sub(powered_at); self.generator.clock_early(phase, quirks); self.generator.clock_late(phase, quirks);
+        if !self.steady {
+            self.run_until_steady(end, powered_at, mixer, quirks, shortcuts);
+        }
+        if self.at < end && self.generator.is_running() {
+            self.leap(end - self.at, self.at.wrapping_sub(powered_at), mixer);
+        }
+        self.at = self.at.max(end);
+    }
+
+    fn run_until_steady(
+        &mut self,
+        end: u64,
+        powered_at: u64,
+        mixer: &mut Mixer,
+        quirks: &Quirks,
+        shortcuts: bool,
+    ) {
+        loop {
+            let phase = self.at.wrapping_sub(powered_at);
+            self.steady = shortcuts && self.generator.is_steady(phase);
+            if self.steady || self.at >= end {
+                return;
+            }
+            self.generator.clock_early(phase, quirks);
+            self.generator.clock_late(phase, quirks);
             self.at += 1;
             self.publish(mixer);
         }
-        if self.at >= end {
-            return;
-        }
-        let (start, phase, clocks) = (self.at, self.at.wrapping_sub(powered_at), end - self.at);
+    }
+
+    fn leap(&mut self, clocks: u64, phase: Phase, mixer: &mut Mixer) {
         if self.generator.is_on() && mixer.is_routed(self.index) {
             mixer.changed = mixer.changed || self.level_varies(phase, clocks);
-            if mixer.synth.is_some() {
-                let index = self.index;
+            if let Some(mut voice) = mixer.voice(self.index) {
+                let start = self.at;
                 self.generator.foresee(phase, clocks, |after, tone| {
-                    mixer.set_tone(index, start + after, tone)
+                    voice.set_tone(start + after, tone)
                 });
             }
         }
         self.generator.skip(phase, clocks);
-        self.at = end;
+        self.at += clocks;
         self.publish(mixer);
     }
 
@@ -96,8 +127,8 @@ impl<G: Generator> Channel<G> {
     #[inline]
     pub(super) fn publish(&self, mixer: &mut Mixer) {
         mixer.set_level(self.index, self.generator.level());
-        if mixer.synth.is_some() {
-            mixer.set_tone(self.index, self.at, self.generator.tone());
+        if let Some(mut voice) = mixer.voice(self.index) {
+            voice.set_tone(self.at, self.generator.tone());
         }
     }
 
@@ -115,6 +146,17 @@ impl<G: Generator> Channel<G> {
             (phase, clocks) = (phase.wrapping_add(wait), clocks - wait);
         }
         false
+    }
+}
+
+/// How many steps, each `interval` clocks long, are heard as one, by their average. What changes
+/// over 130,000 times a second sounds the same that way, at a fraction of the cost.
+pub(super) fn group_size(interval: u64) -> u32 {
+    match interval {
+        ..=4 => 8,
+        5..=8 => 4,
+        9..=16 => 2,
+        _ => 1,
     }
 }
 

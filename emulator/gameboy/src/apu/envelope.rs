@@ -49,7 +49,7 @@ impl Envelope {
 
     /// The 512 Hz clock rises.
     pub(super) fn begin_pulse(&mut self) {
-        if self.countdown == 0 {
+        if self.countdown == 0 && !self.finished {
             self.countdown = self.register & PACE;
             if self.countdown != 0 && !self.pulse {
                 self.pulse = true;

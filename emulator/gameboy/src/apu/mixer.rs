@@ -17,6 +17,24 @@ struct Input {
     tone: i16,
 }
 
+pub(super) struct Voice<'a> {
+    synth: &'a mut Synth,
+    gains: [i16; 2],
+    tone: &'a mut i16,
+}
+
+impl Voice<'_> {
+    /// Gives the channel a new tone from `clock` on.
+    #[inline(always)]
+    pub(super) fn set_tone(&mut self, clock: u64, tone: i16) {
+        let rise = tone - std::mem::replace(self.tone, tone);
+        if rise != 0 {
+            self.synth
+                .add_step(clock, self.gains[0] * rise, self.gains[1] * rise);
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Mixer {
     inputs: [Input; 4],
@@ -38,46 +56,52 @@ impl Mixer {
         self.changed |= old != level && self.is_routed(channel);
     }
 
-    /// Gives a channel a new tone from `clock` on.
+    /// A channel's way to the synthesiser, if sound is being made.
     #[inline]
-    pub(super) fn set_tone(&mut self, channel: usize, clock: u64, tone: i16) {
-        let input = &mut self.inputs[channel];
-        let rise = tone - std::mem::replace(&mut input.tone, tone);
+    pub(super) fn voice(&mut self, channel: usize) -> Option<Voice<'_>> {
+        let Input { gains, tone, .. } = &mut self.inputs[channel];
+        Some(Voice {
+            synth: self.synth.as_mut()?,
+            gains: *gains,
+            tone,
+        })
+    }
+
+    /// Starts making sound, at rest: as if the channels had had these tones for ever.
+    pub(super) fn start(&mut self, synth: Synth, tones: [i16; 4]) {
+        self.inputs
+            .iter_mut()
+            .zip(tones)
+            .for_each(|(input, tone)| input.tone = tone);
+        self.synth = Some(synth);
+    }
+
+    /// Connects the channels as NR50 and NR51 say, but for those whose DACs are off.
+    pub(super) fn route(&mut self, clock: u64, dacs_on: [bool; 4], nr50: u8, nr51: u8) {
+        let volumes = [nr50 >> 4, nr50].map(|volume| i16::from(volume & 7) + 1);
+        let mut rises = [0; 2];
+        for (channel, input) in self.inputs.iter_mut().enumerate() {
+            let outputs = if dacs_on[channel] { nr51 >> channel } else { 0 };
+            let gains = [
+                volumes[0] * i16::from(outputs >> 4 & 1),
+                volumes[1] * i16::from(outputs & 1),
+            ];
+            // A DAC's output is centred on the middle of its range, so even silence is a voltage.
+            let voltage = input.tone - HIGHEST_LEVEL * TONE_SCALE / 2;
+            for side in 0..2 {
+                rises[side] += (gains[side] - input.gains[side]) * voltage;
+            }
+            self.changed |= std::mem::replace(&mut input.gains, gains) != gains;
+        }
         if let Some(synth) = &mut self.synth
-            && rise != 0
+            && rises != [0; 2]
         {
-            synth.add_step(clock, input.gains.map(|gain| gain * rise));
+            synth.add_step(clock, rises[0], rises[1]);
         }
     }
 
-    /// Connects a channel as NR50 and NR51 say, or not at all if its DAC is off.
-    pub(super) fn route(
-        &mut self,
-        channel: usize,
-        clock: u64,
-        dac_on: bool,
-        [nr50, nr51]: [u8; 2],
-    ) {
-        let gains = [4, 0].map(|side| {
-            let connected = dac_on && nr51 >> (side + channel) & 1 != 0;
-            if connected {
-                i16::from(nr50 >> side & 7) + 1
-            } else {
-                0
-            }
-        });
-        let input = &mut self.inputs[channel];
-        let old = std::mem::replace(&mut input.gains, gains);
-        if old != gains {
-            self.changed = true;
-            // A DAC's output is centred on the middle of its range, so even silence is a voltage.
-            let voltage = input.tone - HIGHEST_LEVEL * TONE_SCALE / 2;
-            if let Some(synth) = &mut self.synth {
-                synth.add_step(
-                    clock,
-                    [0, 1].map(|side| (gains[side] - old[side]) * voltage),
-                );
-            }
-        }
+    /// Whether anything depends on the very clock at which a level changes.
+    pub(super) fn is_watching(&self) -> bool {
+        self.synth.is_some() || !self.changed
     }
 }

@@ -95,6 +95,7 @@ impl Apu {
                 length: Length::new(full_length),
                 index,
                 at: 0,
+                steady: false,
             }
         }
         Self {
@@ -179,12 +180,9 @@ impl Apu {
         match (rate, &mut self.mixer.synth) {
             (Some(rate), Some(synth)) => synth.set_rate(self.clock, rate),
             (Some(rate), None) => {
-                // The output starts at rest, as if the present levels had stood for ever.
-                for index in 0..4 {
-                    let tone = with_channel!(self, index, |channel| channel.generator.tone());
-                    self.mixer.set_tone(index, self.clock, tone);
-                }
-                self.mixer.synth = Some(Synth::new(self.clock, rate));
+                let tones = [0, 1, 2, 3]
+                    .map(|index| with_channel!(self, index, |channel| channel.generator.tone()));
+                self.mixer.start(Synth::new(self.clock, rate), tones);
             }
             (None, _) => self.mixer.synth = None,
         }
@@ -198,7 +196,8 @@ impl Apu {
         }
     }
 
-    /// Whether the unfiltered mix changed between the last call and the last catch-up.
+    /// Whether the unfiltered mix changed between the last call and the last catch-up. The first
+    /// call says that it did, so that nothing is tracked until somebody asks.
     pub(crate) fn take_mixer_changed(&mut self) -> bool {
         self.sync_all();
         std::mem::take(&mut self.mixer.changed)
@@ -207,6 +206,7 @@ impl Apu {
     /// With shortcuts off, every channel runs clock by clock.
     pub(crate) fn set_shortcuts(&mut self, shortcuts: bool) {
         self.shortcuts = shortcuts;
+        self.reconnect();
     }
 
     fn phase(&self) -> Phase {
@@ -264,13 +264,10 @@ impl Apu {
     }
 
     /// Brings up the channels that may yet change more than their place in their waveform.
+    #[inline]
     fn settle(&mut self) {
         for index in 0..4 {
-            let powered_at = self.powered_at;
-            if !with_channel!(self, index, |channel| channel
-                .generator
-                .is_steady(channel.at.wrapping_sub(powered_at)))
-            {
+            if !with_channel!(self, index, |channel| channel.steady) {
                 self.sync(index);
             }
         }
@@ -300,7 +297,13 @@ impl Apu {
     }
 
     fn sync_all(&mut self) {
-        (0..4).for_each(|index| self.sync(index));
+        let (end, powered_at, shortcuts) = (self.clock, self.powered_at, self.shortcuts);
+        let (mixer, quirks) = (&mut self.mixer, &self.quirks);
+        for square in &mut self.squares {
+            square.run(end, powered_at, mixer, quirks, shortcuts);
+        }
+        self.wave.run(end, powered_at, mixer, quirks, shortcuts);
+        self.noise.run(end, powered_at, mixer, quirks, shortcuts);
     }
 
     /// Does something that may alter a channel's waveform or output.
@@ -308,7 +311,10 @@ impl Apu {
     fn change(&mut self, index: usize, change: impl FnOnce(&mut Self)) {
         self.sync(index);
         change(self);
-        with_channel!(self, index, |channel| channel.publish(&mut self.mixer));
+        with_channel!(self, index, |channel| {
+            channel.steady = false;
+            channel.publish(&mut self.mixer);
+        });
     }
 
     fn length(&mut self, index: usize) -> &mut Length {
@@ -319,29 +325,36 @@ impl Apu {
         with_channel!(self, index, |channel| channel.generator.is_on())
     }
 
+    /// A channel's length counter has run out. A restart that is on its way revives it.
+    fn end_note(&mut self, index: usize) {
+        if with_channel!(self, index, |channel| channel.generator.is_triggered()) {
+            self.length(index).load(0);
+        } else {
+            self.switch_off(index);
+        }
+    }
+
     fn switch_off(&mut self, index: usize) {
         self.change(index, |apu| {
             with_channel!(apu, index, |channel| channel.generator.switch_off())
         });
     }
 
-    /// Tells the mixer how a channel, which has caught up, is connected.
-    fn route(&mut self, index: usize) {
-        let dac_on = with_channel!(self, index, |channel| channel.generator.dac_on());
-        let controls = [NR50, NR51].map(|address| self.registers[usize::from(address - NR10)]);
-        self.mixer.route(
-            index,
-            self.clock,
-            dac_on || self.quirks.digital_mixer,
-            controls,
-        );
+    fn dac_on(&mut self, index: usize) -> bool {
+        with_channel!(self, index, |channel| channel.generator.dac_on())
+    }
+
+    /// Tells the mixer how the channels are connected. Those affected must have caught up.
+    fn route(&mut self) {
+        let dacs_on = [0, 1, 2, 3].map(|index| self.dac_on(index) || self.quirks.digital_mixer);
+        let [nr50, nr51] = [NR50, NR51].map(|address| self.registers[usize::from(address - NR10)]);
+        self.mixer.route(self.clock, dacs_on, nr50, nr51);
     }
 
     /// Tells the mixer everything afresh.
     fn reconnect(&mut self) {
-        for index in 0..4 {
-            self.change(index, |apu| apu.route(index));
-        }
+        (0..4).for_each(|index| self.change(index, |_| {}));
+        self.route();
     }
 
     /// Call [`Self::catch_up`] before saving, so that equal machines give equal states. The

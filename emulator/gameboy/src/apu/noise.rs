@@ -1,7 +1,7 @@
 //! Channel 4: noise. A prescaler drives a 14-bit counter, one of whose bits clocks the LFSR.
 
 use super::{
-    channel::{Generator, Phase, count_down},
+    channel::{Generator, Phase, count_down, group_size},
     envelope::Envelope,
     lfsr,
     mixer::TONE_SCALE,
@@ -63,15 +63,12 @@ impl Noise {
         u64::from(self.prescale()) << (self.shift() + 1)
     }
 
-    /// The steps that are heard as one, by their average. White noise that steps far faster than
-    /// the ear follows sounds the same that way, at a fraction of the cost.
+    /// Narrow noise has a pitch, which averaging would add false notes to.
     fn group_size(&self) -> u32 {
-        match self.step_interval() {
-            _ if self.is_narrow() => 1,
-            ..=4 => 8,
-            5..=8 => 4,
-            9..=16 => 2,
-            _ => 1,
+        if self.is_narrow() {
+            1
+        } else {
+            group_size(self.step_interval())
         }
     }
 
@@ -141,6 +138,7 @@ impl Noise {
 }
 
 impl Generator for Noise {
+    #[inline]
     fn clock_early(&mut self, phase: Phase, quirks: &Quirks) {
         let phase = phase & 3;
         let was_restarting = self.starter.is_restarting();
@@ -165,6 +163,9 @@ impl Generator for Noise {
 
     /// Moving the tap from a low bit to a high one is an edge too.
     fn clock_late(&mut self, _phase: Phase, _quirks: &Quirks) {
+        if self.register == self.written {
+            return;
+        }
         let before = self.tap();
         self.register = self.written;
         if self.on && self.tap() && !before {
@@ -192,6 +193,10 @@ impl Generator for Noise {
         self.on
     }
 
+    fn is_triggered(&self) -> bool {
+        !self.starter.is_ending()
+    }
+
     fn dac_on(&self) -> bool {
         self.envelope.dac_on()
     }
@@ -217,6 +222,10 @@ impl Generator for Noise {
             .filter(|_| self.on && self.shift() < COUNTER_BITS)?;
         let further_counts = !self.step_counter() % (2 << self.shift());
         Some(first + further_counts * u64::from(self.prescale()))
+    }
+
+    fn is_running(&self) -> bool {
+        self.counting
     }
 
     fn skip(&mut self, phase: Phase, clocks: u64) {

@@ -32,6 +32,8 @@ pub(super) struct Quirks {
     pub(super) early_sweep_clock: bool,
     /// The channels are mixed digitally, so there are no DACs to switch off.
     pub(super) digital_mixer: bool,
+    /// PCM12 and PCM34 read a level that is only just rising as 0.
+    pub(super) slow_pcm_rise: bool,
     /// PCM12 and PCM34 exist.
     pub(super) has_pcm_registers: bool,
 }
@@ -47,6 +49,7 @@ const DMG: Quirks = Quirks {
     long_reload: false,
     early_sweep_clock: false,
     digital_mixer: false,
+    slow_pcm_rise: false,
     has_pcm_registers: false,
 };
 
@@ -55,6 +58,7 @@ const CGB_C: Quirks = Quirks {
     wave_ram_access: WaveRamAccess::Always,
     trigger_corrupts_wave_ram: false,
     early_sweep_clock: true,
+    slow_pcm_rise: true,
     has_pcm_registers: true,
     sweep_carry_spikes: false,
     slow_noise_starter: false,
@@ -64,6 +68,7 @@ const CGB_C: Quirks = Quirks {
 const CGB_E: Quirks = Quirks {
     writes_pass_through_ones: false,
     late_triggers: false,
+    slow_pcm_rise: false,
     long_reload: true,
     ..CGB_C
 };

@@ -83,8 +83,7 @@ impl Apu {
     fn level_as_read<G: Generator>(&self, channel: &Channel<G>) -> u8 {
         let mut generator = channel.generator;
         generator.clock_early(self.phase(), &self.quirks);
-        if self.quirks.writes_pass_through_ones {
-            // On the same chips, a level that is just rising is still read as 0.
+        if self.quirks.slow_pcm_rise {
             generator.level() & channel.generator.level()
         } else {
             generator.level()
@@ -115,19 +114,22 @@ impl Apu {
                 }
                 if self.powered {
                     self.registers[index] = value;
+                    let dac_was_on = self.dac_on(channel);
                     self.change(channel, |apu| {
                         apu.write_channel(channel, register, value, apu.trigger_strobe())
                     });
-                    if register == if channel == WAVE { 0 } else { 2 } {
-                        self.route(channel);
+                    if self.dac_on(channel) != dac_was_on {
+                        self.route();
                     }
                 }
             }
             NR50 | NR51 if self.powered => {
                 let register = &mut self.registers[usize::from(address - NR10)];
                 if std::mem::replace(register, value) != value {
-                    self.sync_all();
-                    (0..4).for_each(|channel| self.route(channel));
+                    if self.mixer.is_watching() {
+                        self.sync_all();
+                    }
+                    self.route();
                 }
             }
             NR52 if self.powered && value & 0x80 == 0 => self.power_off(),

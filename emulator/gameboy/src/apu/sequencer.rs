@@ -136,13 +136,14 @@ impl Apu {
         if step % 2 == 1 {
             for channel in 0..4 {
                 if self.length(channel).count() {
-                    self.switch_off(channel);
+                    self.end_note(channel);
                 }
             }
         }
         if step % 4 == 3 {
             if self.squares[0].generator.sweep.is_nearly_due() {
                 self.sync(0);
+                self.squares[0].steady = false;
             }
             let square = &mut self.squares[0].generator;
             if !(self.quirks.early_sweep_clock

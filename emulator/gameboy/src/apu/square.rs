@@ -72,8 +72,19 @@ impl Square {
         self.sweep.write(value, &mut self.period, quirks);
     }
 
+    #[inline(never)]
+    fn run_sweep(&mut self, phase: Phase, quirks: &Quirks) {
+        self.on &= !self.sweep.take_up_write(phase & 1 == 0, &mut self.period);
+        self.hold();
+        self.on &= !self
+            .sweep
+            .clock_late(&self.starter, &mut self.period, quirks);
+        self.hold();
+    }
+
     /// Applies the signals that act for as long as they last, rather than on an edge. A restart
     /// keeps the position in the waveform: only switching the APU off resets that.
+    #[inline(always)]
     fn hold(&mut self) {
         self.sweep.hold(&self.starter, self.period);
         if self.starter.is_restarting() {
@@ -107,6 +118,7 @@ impl Square {
 }
 
 impl Generator for Square {
+    #[inline]
     fn clock_early(&mut self, phase: Phase, _quirks: &Quirks) {
         let count = phase & 1 == 0;
         self.reloading = false;
@@ -126,13 +138,11 @@ impl Generator for Square {
         self.counting &= self.dac_on();
     }
 
+    #[inline]
     fn clock_late(&mut self, phase: Phase, quirks: &Quirks) {
-        self.on &= !self.sweep.take_up_write(phase & 1 == 0, &mut self.period);
-        self.hold();
-        self.on &= !self
-            .sweep
-            .clock_late(&self.starter, &mut self.period, quirks);
-        self.hold();
+        if !self.sweep.is_idle() {
+            self.run_sweep(phase, quirks);
+        }
     }
 
     fn level(&self) -> u8 {
@@ -155,6 +165,10 @@ impl Generator for Square {
         self.on
     }
 
+    fn is_triggered(&self) -> bool {
+        !self.starter.is_ending()
+    }
+
     fn dac_on(&self) -> bool {
         self.envelope.dac_on()
     }
@@ -165,10 +179,10 @@ impl Generator for Square {
 
     fn is_steady(&self, _phase: Phase) -> bool {
         let stopping = self.counting && !self.dac_on();
-        self.starter.is_idle()
-            && self.sweep.is_idle()
-            && self.latched_duty == self.duty
-            && !stopping
+        // The end of a trigger means nothing to a counter that runs and a shifter that is done.
+        let started = self.starter.is_idle()
+            || (self.starter.is_ending() && self.counting && self.sweep.is_done());
+        started && self.sweep.is_idle() && self.latched_duty == self.duty && !stopping
     }
 
     fn clocks_to_step(&self, phase: Phase) -> Option<u64> {
@@ -176,7 +190,12 @@ impl Generator for Square {
             .then(|| 2 * u64::from(OVERFLOW - self.counter) - 1 + (phase & 1))
     }
 
+    fn is_running(&self) -> bool {
+        self.counting || self.reloading
+    }
+
     fn skip(&mut self, phase: Phase, clocks: u64) {
+        self.starter.skip_ending((clocks + (phase & 1)) / 2);
         self.reloading = false;
         if let Some(first) = self.clocks_to_step(phase) {
             let interval = 2 * u64::from(OVERFLOW - self.period);

@@ -52,11 +52,22 @@ impl Starter {
         self.strobe | self.stages == 0 && !self.latch
     }
 
+    /// Whether no restart is under way or to come.
+    pub(super) fn is_ending(&self) -> bool {
+        self.strobe == 0 && !self.latch && !self.is_restarting()
+    }
+
+    /// Runs `ticks` ticks of a starter that [is ending](Self::is_ending).
+    pub(super) fn skip_ending(&mut self, ticks: u64) {
+        self.stages = self.stages << ticks.min(2) & (CLEAR | START);
+    }
+
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
         archive.group("starter", |archive| {
             archive.field("strobe", &mut self.strobe);
             archive.field("latch", &mut self.latch);
             archive.field("stages", &mut self.stages);
         });
+        self.stages &= RESTART | CLEAR | START;
     }
 }

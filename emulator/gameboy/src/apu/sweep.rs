@@ -45,6 +45,10 @@ impl Sweep {
         self.pace_countdown == 0 && self.pace() > 0
     }
 
+    pub(super) fn is_done(&self) -> bool {
+        self.done
+    }
+
     /// Whether clocks make no difference.
     pub(super) fn is_idle(&self) -> bool {
         let shifting = self.shifting && self.shift() > 0;

@@ -53,6 +53,8 @@ pub(super) struct Synth {
     /// The left side's differences, and what the right side adds to them. Most sound is in the
     /// centre, and needs only the first.
     differences: Box<[[i32; CAPACITY + TAPS]; 2]>,
+    /// The differences from here on are zero.
+    used: usize,
     /// The buffer position that `origin_clock` falls on.
     origin: u64,
     origin_clock: u64,
@@ -70,6 +72,7 @@ impl Synth {
         let mut synth = Self {
             pulses: &PULSES,
             differences: Box::new([[0; CAPACITY + TAPS]; 2]),
+            used: 0,
             origin: 0,
             origin_clock: clock,
             samples_per_clock: 0,
@@ -117,10 +120,11 @@ impl Synth {
     }
 
     /// Adds a step of `left` and `right` at `clock`, which is not past [`Self::full_at`].
-    #[inline]
-    pub(super) fn add_step(&mut self, clock: u64, [left, right]: [i16; 2]) {
+    #[inline(always)]
+    pub(super) fn add_step(&mut self, clock: u64, left: i16, right: i16) {
         let position = self.position(clock);
         let index = ((position >> FRACTION_BITS) as usize).min(CAPACITY);
+        self.used = self.used.max(index + TAPS);
         let pulse = &self.pulses[(position >> (FRACTION_BITS - PHASE_BITS)) as usize % PHASES];
         let [both, right_only] = &mut *self.differences;
         add_pulse(&mut both[index..index + TAPS], pulse, left);
@@ -149,6 +153,11 @@ impl Synth {
     fn finish(&mut self, clock: u64, out: &mut Vec<[i16; 2]>) {
         let position = self.position(clock);
         let count = ((position >> FRACTION_BITS) as usize).min(CAPACITY);
+        self.set_origin(clock, position - ((count as u64) << FRACTION_BITS));
+        if self.used == 0 && self.sums.iter().all(|sum| sum >> self.leak_shift == 0) {
+            return out.extend(std::iter::repeat_n(self.sums.map(to_sample), count));
+        }
+        self.used = self.used.saturating_sub(count);
         let [both, right_only] = &mut *self.differences;
         let (both_due, right_due) = (&mut both[..count], &mut right_only[..count]);
 
@@ -165,24 +174,26 @@ impl Synth {
             (*first, *second) = (left, right);
         }
         self.sums = [left, right];
-        let sample =
-            |sum: i32| (sum >> OUTPUT_SHIFT).clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+
         out.extend(
             both_due
                 .iter()
                 .zip(&*right_due)
-                .map(|(&left, &right)| [sample(left), sample(right)]),
+                .map(|(&left, &right)| [to_sample(left), to_sample(right)]),
         );
 
         for side in &mut *self.differences {
             side.copy_within(count..count + TAPS, 0);
             side[TAPS..count + TAPS].fill(0);
         }
-        self.set_origin(clock, position - ((count as u64) << FRACTION_BITS));
     }
 }
 
-#[inline]
+fn to_sample(sum: i32) -> i16 {
+    (sum >> OUTPUT_SHIFT).clamp(i16::MIN.into(), i16::MAX.into()) as i16
+}
+
+#[inline(always)]
 fn add_pulse(differences: &mut [i32], pulse: &[i16; TAPS], height: i16) {
     let scaled = pulse.map(|tap| i32::from(tap) * i32::from(height));
     for (difference, part) in differences.iter_mut().zip(scaled) {

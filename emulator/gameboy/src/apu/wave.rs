@@ -1,7 +1,7 @@
 //! Channel 3: plays 32 four-bit samples from wave RAM, timed by a counter at 2 MiHz.
 
 use super::{
-    channel::{Generator, Phase, count_down},
+    channel::{Generator, Phase, count_down, group_size},
     mixer::TONE_SCALE,
     quirks::{Quirks, WaveRamAccess},
     square::OVERFLOW,
@@ -50,11 +50,33 @@ impl Wave {
         } else {
             byte & 0x0F
         };
-        sample >> [4, 0, 1, 2][usize::from(self.volume & 3)]
+        // The codes are for silence, full, half and quarter volume.
+        sample >> (self.volume.wrapping_sub(1) & 7)
     }
 
     fn byte_at(&self, position: u8) -> u8 {
         self.ram[usize::from(position % SAMPLES / 2)]
+    }
+
+    /// The samples that are heard as one. A group divides the wave evenly, so averaging adds no
+    /// pitch that is not a harmonic.
+    fn group_size(&self) -> u8 {
+        if self.period >= ULTRASONIC_PERIOD {
+            SAMPLES
+        } else {
+            group_size((OVERFLOW - self.period).into()) as u8
+        }
+    }
+
+    /// The average of the group that `position` is in. `size` is even.
+    #[inline]
+    fn group_tone(&self, position: u8, size: u8) -> i16 {
+        let first = (position % SAMPLES) & !(size - 1);
+        let bytes = &self.ram[usize::from(first / 2)..][..usize::from(size / 2)];
+        let pairs = bytes
+            .iter()
+            .map(|&byte| i16::from(self.scaled(byte, 0) + self.scaled(byte, 1)));
+        (pairs.sum::<i16>() * TONE_SCALE) >> size.trailing_zeros()
     }
 
     fn step(&mut self, steps: u64) {
@@ -123,6 +145,7 @@ impl Wave {
         self.period %= OVERFLOW;
         self.counter %= OVERFLOW;
         self.position %= SAMPLES;
+        self.volume &= 3;
     }
 }
 
@@ -152,14 +175,9 @@ impl Generator for Wave {
     }
 
     fn tone(&self) -> i16 {
-        if self.on && self.period >= ULTRASONIC_PERIOD {
-            let pairs = self
-                .ram
-                .iter()
-                .map(|&byte| self.scaled(byte, 0) + self.scaled(byte, 1));
-            pairs.map(i16::from).sum::<i16>() * (TONE_SCALE / i16::from(SAMPLES))
-        } else {
-            i16::from(self.level()) * TONE_SCALE
+        match self.group_size() {
+            size @ 2.. if self.on => self.group_tone(self.position, size),
+            _ => i16::from(self.level()) * TONE_SCALE,
         }
     }
 
@@ -183,6 +201,10 @@ impl Generator for Wave {
         self.on.then(|| u64::from(OVERFLOW - self.counter))
     }
 
+    fn is_running(&self) -> bool {
+        self.on || self.fetching
+    }
+
     fn skip(&mut self, phase: Phase, clocks: u64) {
         self.fetching = false;
         if let Some(first) = self.clocks_to_step(phase) {
@@ -198,20 +220,23 @@ impl Generator for Wave {
 
     #[inline]
     fn foresee(&self, phase: Phase, clocks: u64, mut emit: impl FnMut(u64, i16)) {
-        let Some(mut time) = self.clocks_to_step(phase) else {
+        let Some(first) = self.clocks_to_step(phase) else {
             return;
         };
-        if self.volume == 0 || self.period >= ULTRASONIC_PERIOD {
+        let (interval, size) = (u64::from(OVERFLOW - self.period), self.group_size());
+        if self.volume == 0 || size == SAMPLES {
             return;
         }
-        let mut position = self.position;
+        let mut position = (self.position | (size - 1)) + 1;
+        let mut time = first + u64::from(position - self.position - 1) * interval;
         while time <= clocks {
-            position = position.wrapping_add(1);
-            emit(
-                time,
-                i16::from(self.scaled(self.byte_at(position), position)) * TONE_SCALE,
-            );
-            time += u64::from(OVERFLOW - self.period);
+            let tone = match size {
+                1 => i16::from(self.scaled(self.byte_at(position), position)) * TONE_SCALE,
+                _ => self.group_tone(position, size),
+            };
+            emit(time, tone);
+            position = position.wrapping_add(size);
+            time += u64::from(size) * interval;
         }
     }
 }
