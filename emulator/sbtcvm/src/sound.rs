@@ -14,8 +14,9 @@ const CHIP_RATE: u64 = 22_050;
 /// Time is counted in the chip's samples, with this many bits of fraction.
 const FRACTION_BITS: u32 = 32;
 pub(crate) const TICKS_PER_SECOND: u64 = CHIP_RATE << FRACTION_BITS;
-/// The peak of one channel at full volume.
-const AMPLITUDE: f32 = 4000.0;
+/// The peak of one channel at full volume: half of upstream's, so that four do not clip.
+const AMPLITUDE: f32 = 8000.0;
+const NOISE_LEVEL: f32 = 0.75;
 
 const WAVE: usize = 0;
 const VOLUME: usize = 1;
@@ -49,7 +50,7 @@ impl Note {
             2 => 2.0 * phase - 1.0,
             3 => pulse(duty),
             4 => ramps(duty),
-            _ => (Random(index % CHIP_RATE).next() & 2) as f32 - 1.0,
+            _ => ((Random(index % CHIP_RATE).next() & 2) as f32 - 1.0) * NOISE_LEVEL,
         }
     }
 

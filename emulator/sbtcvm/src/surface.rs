@@ -69,26 +69,24 @@ impl Surface {
         }
     }
 
-    pub(crate) fn triangle(&mut self, mut corners: [Point; 3], color: Word) {
-        corners.sort_by_key(|&[_, y]| y);
-        let [top, middle, bottom] = corners;
-        let edge_at = |[x0, y0]: Point, [x1, y1]: Point, y: i32| {
-            let offset = (i64::from(y - y0) * i64::from(x1 - x0)).checked_div((y1 - y0).into());
-            x0 + offset.unwrap_or(0) as i32
-        };
-        for y in top[1].max(0)..=bottom[1].min(self.height - 1) {
-            let long = edge_at(top, bottom, y);
-            let short = if y < middle[1] {
-                edge_at(top, middle, y)
-            } else {
-                edge_at(middle, bottom, y)
-            };
-            self.span(y, long.min(short), long.max(short), color);
-        }
-        for (from, to) in [(top, middle), (middle, bottom)] {
-            if from[1] == to[1] {
-                self.line(from, to, color);
+    /// Each row runs between the two edges that cross it, rounded down.
+    pub(crate) fn triangle(&mut self, [a, b, c]: [Point; 3], color: Word) {
+        let edges =
+            [[c, a], [a, b], [b, c]].map(|[p, q]| if p[1] <= q[1] { [p, q] } else { [q, p] });
+        let (top, bottom) = (a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]));
+        for y in top.max(0)..=bottom.min(self.height - 1) {
+            let crosses =
+                |&&[[_, y0], [_, y1]]: &&[Point; 2]| y0 < y1 && y0 <= y && (y < y1 || y1 == bottom);
+            let mut ends = edges.iter().filter(crosses).map(|&[[x0, y0], [x1, y1]]| {
+                let (run, rise) = (i64::from(y - y0) * i64::from(x1 - x0), i64::from(y1 - y0));
+                x0 + run.div_euclid(rise) as i32
+            });
+            if let (Some(first), Some(second)) = (ends.next(), ends.next()) {
+                self.span(y, first.min(second), first.max(second), color);
             }
+        }
+        for [from, to] in edges.into_iter().filter(|[from, to]| from[1] == to[1]) {
+            self.line(from, to, color);
         }
     }
 
