@@ -197,3 +197,52 @@ impl Serial {
         archive.field("starved", &mut self.starved);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DIVIDER: Divider = Divider {
+        start: 0,
+        start_count: 0,
+        double_speed: false,
+    };
+    /// Eight bits at 8,192 a second.
+    const BYTE_TICKS: u64 = 8192;
+
+    fn sending(data: u8, control: u8) -> Serial {
+        let mut serial = Serial::new();
+        serial.write(0, &DIVIDER, 0xFF01, data, false);
+        serial.write(0, &DIVIDER, 0xFF02, control, false);
+        serial
+    }
+
+    /// SB at `now`, and whether the interrupt came.
+    fn outcome(serial: &mut Serial, now: u64) -> (u8, bool) {
+        let mut requested = Interrupt::empty();
+        serial.catch_up(now, &DIVIDER, &mut requested);
+        (serial.read(0xFF01, false), requested == Interrupt::SERIAL)
+    }
+
+    #[test]
+    fn with_no_cable_our_own_clock_shifts_in_ones() {
+        let mut serial = sending(0x12, 0x81);
+        assert_eq!(outcome(&mut serial, BYTE_TICKS - 8), (0x7F, false));
+        assert_eq!(outcome(&mut serial, BYTE_TICKS), (0xFF, true));
+        assert_eq!(serial.output, [0x12]);
+    }
+
+    #[test]
+    fn input_queued_late_still_reaches_a_transfer() {
+        for (control, start, output) in [(0x81, 8, [0x12].as_slice()), (0x80, 9 * BYTE_TICKS, &[])]
+        {
+            let mut serial = sending(0x12, control);
+            assert_eq!(outcome(&mut serial, start), (0x12, false));
+            serial.input.extend(b"AB");
+            serial.clock_in_input(start, &DIVIDER);
+            serial.clock_in_input(start, &DIVIDER);
+            assert_eq!(outcome(&mut serial, start + BYTE_TICKS), (b'A', true));
+            assert_eq!((serial.input.len(), serial.output.as_slice()), (1, output));
+        }
+    }
+}

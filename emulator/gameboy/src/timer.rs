@@ -146,3 +146,54 @@ impl Timer {
         archive.time("reloaded", &mut self.reloaded);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DIVIDER: Divider = Divider {
+        start: 0,
+        start_count: 0,
+        double_speed: false,
+    };
+
+    fn timer(tima: u8, tma: u8, tac: u8) -> Timer {
+        let mut timer = Timer::new();
+        for (address, value) in [(0xFF05, tima), (0xFF06, tma), (0xFF07, tac)] {
+            timer.write(0, &DIVIDER, address, value);
+        }
+        timer
+    }
+
+    /// TIMA at `now`, and whether the interrupt came.
+    fn outcome(timer: &mut Timer, now: u64) -> (u8, bool) {
+        let mut requested = Interrupt::empty();
+        timer.catch_up(now, &DIVIDER, &mut requested);
+        (timer.read(0xFF05), requested == Interrupt::TIMER)
+    }
+
+    #[test]
+    fn an_overflow_reads_zero_for_a_cycle_before_the_reload() {
+        let mut timer = timer(0xFE, 0x40, 5);
+        assert_eq!(timer.deadline(&DIVIDER), 72);
+        assert_eq!(
+            [56, 64, 72].map(|now| outcome(&mut timer, now)),
+            [(0xFF, false), (0, false), (0x40, true)]
+        );
+    }
+
+    #[test]
+    fn a_speed_switch_counts_a_bit_that_is_just_rising_only_if_it_is_low_enough() {
+        for (model, tac, rises_at, count) in [
+            (Model::Cgb, 5, 16, 1),
+            (Model::Cgb, 6, 64, 0),
+            (Model::CgbC, 6, 64, 1),
+            (Model::CgbC, 4, 1024, 0),
+        ] {
+            let mut timer = timer(0, 0, tac);
+            outcome(&mut timer, rises_at);
+            timer.speed_switched(rises_at, &DIVIDER, model);
+            assert_eq!(timer.read(0xFF05), count, "{model} {tac}");
+        }
+    }
+}

@@ -14,7 +14,7 @@ pub(super) struct Sequencer {
     /// The APU's clock is half a period behind the double-speed CPU's, as it is when the APU was
     /// switched on at normal speed (age `spsw-ch2-lc-delay`).
     pub(super) lagging: bool,
-    /// The falls of that clock, modulo 8.
+    /// The falls of the 512 Hz clock, modulo 8.
     step: u8,
     /// The clock on which the input next changes.
     pub(super) next_edge: u64,
@@ -120,14 +120,12 @@ impl Apu {
             self.settle();
             self.sequencer_fall();
         }
-        self.sequencer.follow(
-            now,
-            &Divider {
-                start: now,
-                start_count: 0,
-                ..*divider
-            },
-        );
+        let cleared = Divider {
+            start: now,
+            start_count: 0,
+            ..*divider
+        };
+        self.sequencer.follow(now, &cleared);
     }
 
     fn sequencer_fall(&mut self) {
@@ -141,17 +139,7 @@ impl Apu {
             }
         }
         if step % 4 == 3 {
-            if self.squares[0].generator.sweep.is_nearly_due() {
-                self.sync(0);
-                self.squares[0].steady = false;
-            }
-            let square = &mut self.squares[0].generator;
-            if !(self.quirks.early_sweep_clock
-                && self.sequencer.lagging
-                && square.starter.is_restarting())
-            {
-                square.sweep.count();
-            }
+            self.count_sweep();
         }
         if step == 7 {
             self.playing_envelopes().for_each(Envelope::count);
@@ -167,6 +155,20 @@ impl Apu {
             } else {
                 self.sequencer.pulses_end = self.clock;
             }
+        }
+    }
+
+    fn count_sweep(&mut self) {
+        let square = &self.squares[0].generator;
+        let early = self.quirks.early_sweep_clock && self.sequencer.lagging;
+        if early && square.starter.is_restarting() {
+            return;
+        }
+        let count = |apu: &mut Self| apu.squares[0].generator.sweep.count();
+        if square.sweep.is_nearly_due() {
+            self.change(0, count)
+        } else {
+            count(self)
         }
     }
 

@@ -59,6 +59,10 @@ impl Square {
         WAVEFORMS[usize::from(self.latched_duty & 3)]
     }
 
+    fn average_tone(&self) -> i16 {
+        i16::from(self.envelope.volume) * self.waveform().count_ones() as i16 * (TONE_SCALE / 8)
+    }
+
     /// A write to NRx3 or NRx4.
     pub(super) fn set_period(&mut self, period: u16, quirks: &Quirks) {
         self.period = period;
@@ -154,8 +158,9 @@ impl Generator for Square {
     }
 
     fn tone(&self) -> i16 {
-        if self.on && self.period >= ULTRASONIC_PERIOD {
-            i16::from(self.envelope.volume) * self.waveform().count_ones() as i16 * (TONE_SCALE / 8)
+        // A period that is only half written is not ultrasonic until the counter gets there too.
+        if self.on && self.period.min(self.counter) >= ULTRASONIC_PERIOD {
+            self.average_tone()
         } else {
             i16::from(self.level()) * TONE_SCALE
         }
@@ -213,7 +218,14 @@ impl Generator for Square {
         let Some(mut time) = self.clocks_to_step(phase) else {
             return;
         };
-        if self.envelope.volume == 0 || self.period >= ULTRASONIC_PERIOD {
+        if self.period >= ULTRASONIC_PERIOD {
+            let onset = time.saturating_sub(2 * u64::from(OVERFLOW - ULTRASONIC_PERIOD));
+            if onset <= clocks {
+                emit(onset, self.average_tone());
+            }
+            return;
+        }
+        if self.envelope.volume == 0 {
             return;
         }
         let interval = 2 * u64::from(OVERFLOW - self.period);

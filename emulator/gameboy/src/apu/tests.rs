@@ -303,6 +303,17 @@ fn an_ultrasonic_square_is_not_heard_but_does_move_the_mixer() {
 }
 
 #[test]
+fn a_period_that_is_ultrasonic_while_half_written_makes_no_tick() {
+    let sounds = [0xFC, 0x80].map(|passing| {
+        let mut bench = Bench::playing(&square(0x701));
+        bench.now += 5 * 255 * CYCLE / 2;
+        bench.write_all(&[(0x18, passing), (0x19, 0x06), (0x18, 0xFC)]);
+        bench.listen(SECOND / 100)
+    });
+    assert_eq!(sounds[0], sounds[1]);
+}
+
+#[test]
 fn the_fastest_noise_is_as_loud_as_its_audible_band() {
     let sound = Bench::playing(&[(0x21, 0xF0), (0x22, 0x00), (0x23, 0x80)]).steady_sound();
     // About 19 kHz of white noise that is 262 kHz wide gets through.

@@ -175,8 +175,11 @@ impl Generator for Wave {
     }
 
     fn tone(&self) -> i16 {
+        // A period that is only half written is not ultrasonic until the counter gets there too.
         match self.group_size() {
-            size @ 2.. if self.on => self.group_tone(self.position, size),
+            size @ 2.. if self.on && (size < SAMPLES || self.counter >= ULTRASONIC_PERIOD) => {
+                self.group_tone(self.position, size)
+            }
             _ => i16::from(self.level()) * TONE_SCALE,
         }
     }
@@ -224,7 +227,14 @@ impl Generator for Wave {
             return;
         };
         let (interval, size) = (u64::from(OVERFLOW - self.period), self.group_size());
-        if self.volume == 0 || size == SAMPLES {
+        if size == SAMPLES {
+            let onset = first.saturating_sub((OVERFLOW - ULTRASONIC_PERIOD).into());
+            if onset <= clocks {
+                emit(onset, self.group_tone(0, SAMPLES));
+            }
+            return;
+        }
+        if self.volume == 0 {
             return;
         }
         let mut position = (self.position | (size - 1)) + 1;

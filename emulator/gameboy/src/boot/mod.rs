@@ -2,6 +2,8 @@
 
 mod compatibility;
 mod logo;
+#[cfg(test)]
+mod tests;
 
 use crate::apu::Apu;
 use crate::cartridge::Header;

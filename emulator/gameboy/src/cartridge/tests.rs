@@ -80,7 +80,7 @@ impl Cartridge {
     fn exchange(&mut self, bits: u32, count: u32) -> u16 {
         self.set(&[(0xA080, 0)]);
         (0..count).rev().fold(0, |out, bit| {
-            let pins = 0x80 | (bits >> bit & 1) as u8 * 2;
+            let pins = 0x80 | ((bits >> bit & 1) as u8) << 1;
             out << 1
                 | u16::from(
                     self.set(&[(0xA080, pins), (0xA080, pins | 0x40)])
