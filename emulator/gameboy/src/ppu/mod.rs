@@ -10,6 +10,7 @@
 //! What the drawing must look like is defined, dot by dot, by [`pipeline`]. [`plain_line`] is the
 //! shortcut for a line that nothing disturbed.
 
+mod changes;
 mod fetcher;
 mod kernels;
 mod memory;
@@ -18,9 +19,11 @@ mod objects;
 mod palettes;
 mod pipeline;
 mod plain_line;
+mod raster_line;
 mod registers;
 mod row;
 mod scene;
+mod schedule;
 mod screen;
 mod status;
 mod timing;
@@ -33,11 +36,13 @@ pub(crate) use screen::{HEIGHT, WIDTH};
 use crate::clock::{CYCLES_PER_FRAME, NEVER, TICKS_PER_DOT};
 use crate::interrupts::Interrupt;
 use crate::model::Model;
+use changes::Changes;
 use objects::LineObjects;
 use palettes::Palettes;
 use pipeline::Pipeline;
 use row::Row;
 use scene::{Lcdc, Scene};
+use schedule::Schedule;
 use screen::Screen;
 use status::Status;
 use timing::Timing;
@@ -92,6 +97,9 @@ pub(crate) struct Ppu {
 
     objects: LineObjects,
     pipeline: Pipeline,
+    schedule: Schedule,
+    changes: Changes,
+
     /// Interrupts that the system has not collected yet.
     pub(crate) requested: Interrupt,
     /// VBK, $FF4F.
@@ -118,6 +126,8 @@ impl Ppu {
             status: Status::new(),
             objects: LineObjects::default(),
             pipeline: Pipeline::default(),
+            schedule: Schedule::default(),
+            changes: Changes::new(),
             requested: Interrupt::empty(),
             vram_bank: 0,
             scene: Scene::new(model, shortcuts),
@@ -229,12 +239,35 @@ impl Ppu {
             self.finish_drawing();
             self.line_start += LINE_TICKS;
             self.first_line = false;
-            self.begin_line(if self.scene.line >= LAST_LINE {
+            let line = if self.scene.line >= LAST_LINE {
                 0
             } else {
                 self.scene.line + 1
-            });
+            };
+            self.begin_line(line);
+            if now - self.line_start >= LINE_TICKS {
+                self.pass_quiet_lines((now - self.line_start) / LINE_TICKS);
+            }
         }
+    }
+
+    /// The shortcut for up to `most` whole lines that are plain and request no interrupt.
+    fn pass_quiet_lines(&mut self, most: u64) {
+        let first = self.scene.line;
+        let before = |line: u8| if line >= first { line } else { LAST_LINE };
+        let end = before(VBLANK_LINE)
+            .min(before(self.scene.wy))
+            .min(before(self.status.compared_lyc))
+            .min(LAST_LINE);
+        let lines = most.min(u64::from(end - first)) as u8;
+        if lines == 0 || !self.line_is_plain() || !self.status.pass_quiet_lines(first) {
+            return;
+        }
+        if first < VBLANK_LINE {
+            self.draw_plain_lines(lines);
+        }
+        self.line_start += u64::from(lines) * LINE_TICKS;
+        self.begin_line(first + lines);
     }
 
     fn begin_line(&mut self, line: u8) {
@@ -323,13 +356,21 @@ impl Ppu {
     }
 
     /// As [`Self::settle`], and gives the pixels so far their colours.
+    #[inline]
     fn settle_and_paint(&mut self) {
-        self.settle();
+        if self.stage != Stage::Done {
+            self.draw_and_paint_through(self.dot);
+        }
+    }
+
+    fn draw_and_paint_through(&mut self, dot: Dot) {
+        self.draw_through(dot);
         if self.stage == Stage::Drawing {
             self.paint(self.pipeline.x);
         }
     }
 
+    /// For a line that is not done.
     fn draw_through(&mut self, dot: Dot) {
         if self.stage != Stage::Drawing {
             if dot < self.first_shift_dot() {
@@ -340,10 +381,10 @@ impl Ppu {
             if dot >= EARLIEST_HBLANK && self.plan() && self.hblank <= dot {
                 return self.draw_plain_line();
             }
-            self.objects.scan_through(dot, &self.scene);
-            self.row.clear_objects();
-            self.pipeline.begin(self.first_shift_dot(), &self.scene);
-            self.stage = Stage::Drawing;
+            self.start_pipeline();
+            if self.stage == Stage::Done {
+                return;
+            }
         }
         let over = self.pipeline.run_through(
             dot,
@@ -361,6 +402,17 @@ impl Ppu {
         }
     }
 
+    fn start_pipeline(&mut self) {
+        if !self.changes.is_empty() {
+            self.undo_noted_changes();
+        }
+        self.objects.scan_through(LAST_DOT, &self.scene);
+        self.row.clear_objects();
+        self.pipeline.begin(self.first_shift_dot(), &self.scene);
+        self.stage = Stage::Drawing;
+        self.replay_noted_changes();
+    }
+
     fn end_pipeline(&mut self) {
         self.paint(self.pipeline.x);
         self.pipeline.end();
@@ -376,7 +428,8 @@ impl Ppu {
     fn finish_drawing(&mut self) {
         match self.stage {
             Stage::Done => {}
-            Stage::Scanning | Stage::Planned if self.line_is_plain() => self.draw_plain_line(),
+            Stage::Planned => self.draw_plain_line(),
+            Stage::Scanning if self.line_is_plain() => self.draw_plain_line(),
             _ => {
                 self.settle();
                 // Writes to SCX can keep a line from ever finding its fine scroll.

@@ -45,6 +45,9 @@ impl Colors {
 /// that a vector shuffle can look up.
 pub(super) type ColorTable = [[u8; 64]; 3];
 
+/// Outside CGB mode, the four palettes from this pixel byte on are each all of one background shade.
+pub(super) const FIXED_SHADES: u8 = 0x10;
+
 const AUTO_INCREMENT: u8 = 0x80;
 
 #[derive(Clone)]
@@ -148,6 +151,12 @@ impl Palettes {
             });
             self.set_shades(palette as u16, self.shades[palette]);
         }
+        for entry in 0..16 {
+            self.set_entry(
+                usize::from(FIXED_SHADES) + entry,
+                self.choices[0][entry / 4],
+            );
+        }
     }
 
     pub(super) fn shades(&self, palette: u16) -> u8 {
@@ -163,6 +172,12 @@ impl Palettes {
                 self.set_entry(palette * 4 + number, self.choices[palette][shade]);
             }
         }
+    }
+
+    /// Changes BGP, but not yet the colours that it gives.
+    #[inline]
+    pub(super) fn set_bgp_unseen(&mut self, shades: u8) {
+        self.shades[0] = shades;
     }
 
     pub(super) fn read_index(&self, objects: bool) -> u8 {

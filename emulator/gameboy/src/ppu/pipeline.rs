@@ -113,10 +113,10 @@ impl Pipeline {
         }
     }
 
-    /// A line has been drawn without the pipeline.
+    /// Lines have been drawn without the pipeline.
     #[inline]
-    pub(super) fn skip_line(&mut self, had_window: bool) {
-        self.window_line = self.window_line.wrapping_add(u8::from(had_window));
+    pub(super) fn skip_lines(&mut self, with_window: u8) {
+        self.window_line = self.window_line.wrapping_add(with_window);
         self.fetcher.last_unsigned = 0;
     }
 

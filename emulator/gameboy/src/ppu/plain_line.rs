@@ -4,10 +4,7 @@ use super::kernels::TileRun;
 use super::objects::OFF_RIGHT;
 use super::pipeline::{LAST_WX, LINE_END};
 use super::scene::Lcdc;
-use super::{Dot, EARLIEST_HBLANK, FIRST_SHIFT_DOT, LAST_DOT, Ppu, Stage};
-
-/// The dots that the first tile of the window takes to fetch, and an object too.
-const FETCH_DOTS: Dot = 6;
+use super::{LAST_DOT, Ppu, Stage};
 
 impl Ppu {
     /// Whether the registers stay clear of the window's corner cases, which only the pipeline knows.
@@ -39,29 +36,17 @@ impl Ppu {
             return false;
         }
         self.objects.scan_through(LAST_DOT, &self.scene);
-        let (fine, window) = (self.scene.scx & 7, self.window_start());
-        let mut delay = Dot::from(fine) + window.map_or(0, |_| FETCH_DOTS);
-        if self.scene.fetches_objects() {
-            // An object waits for the fetch that began with the tile that it lies on.
-            let mut waited_for = None;
-            for object in self
-                .objects
-                .found()
-                .iter()
-                .take_while(|object| object.x < OFF_RIGHT)
-            {
-                let offset = match window {
-                    Some(start) if object.x >= start => 256 + Dot::from(object.x - start),
-                    _ if object.x == 0 => 0,
-                    _ => Dot::from(object.x + fine),
-                };
-                if waited_for.replace(offset / 8) != Some(offset / 8) {
-                    delay += (5 - offset % 8).max(0);
-                }
-                delay += FETCH_DOTS;
-            }
-        }
-        self.hblank = EARLIEST_HBLANK + (self.first_shift_dot() - FIRST_SHIFT_DOT) + delay;
+        let objects = if self.scene.fetches_objects() {
+            self.objects.found()
+        } else {
+            &[]
+        };
+        self.hblank = self.schedule.work_out(
+            self.first_shift_dot(),
+            self.scene.scx & 7,
+            self.window_start(),
+            objects,
+        );
         self.stage = Stage::Planned;
         true
     }
@@ -69,15 +54,32 @@ impl Ppu {
     #[inline]
     pub(super) fn draw_plain_line(&mut self) {
         let window = self.window_start();
-        if self.screen.is_painting() {
-            self.draw_layers(window);
+        if !self.changes.is_empty() {
+            self.draw_raster_line();
+        } else if self.screen.is_painting() {
+            self.draw_tiles(window);
+            self.draw_objects();
             self.paint(LINE_END);
         }
-        self.pipeline.skip_line(window.is_some());
+        self.pipeline.skip_lines(u8::from(window.is_some()));
         self.stage = Stage::Done;
     }
 
-    fn draw_layers(&mut self, window: Option<u8>) {
+    /// Draws the current line, which has only just begun, and those that follow it.
+    pub(super) fn draw_plain_lines(&mut self, lines: u8) {
+        if !self.screen.is_painting() {
+            return self
+                .pipeline
+                .skip_lines(self.window_start().map_or(0, |_| lines));
+        }
+        for _ in 0..lines {
+            self.draw_plain_line();
+            self.begin_line(self.scene.line + 1);
+        }
+    }
+
+    #[inline]
+    pub(super) fn draw_tiles(&mut self, window: Option<u8>) {
         let scene = &self.scene;
         let (fine, end) = (scene.scx & 7, window.unwrap_or(LINE_END));
         if end > 8 {
@@ -105,7 +107,11 @@ impl Ppu {
                 .kernels
                 .decode_tiles(scene, run, self.row.background_mut(start, 0));
         }
+    }
 
+    #[inline]
+    pub(super) fn draw_objects(&mut self) {
+        let scene = &self.scene;
         self.row.clear_objects();
         if scene.control.contains(Lcdc::OBJECTS) {
             self.objects.scan_through(LAST_DOT, scene);

@@ -4,6 +4,7 @@
 //! bits 2 to 5, and its priority flag in bit 7. Eight of them make a `u64`, leftmost lowest.
 
 use super::objects::Object;
+use super::palettes::FIXED_SHADES;
 use super::scene::{Scene, attribute};
 
 pub(super) const COLOR: u8 = 3;
@@ -55,6 +56,7 @@ pub(super) struct Row {
     /// The rank of the object that owns each pixel, or 0. A higher rank takes it over.
     ranks: [u8; LENGTH],
     has_objects: bool,
+    pub(super) has_fixed_shades: bool,
 }
 
 impl Row {
@@ -64,6 +66,7 @@ impl Row {
             objects: [0; _],
             ranks: [0; _],
             has_objects: false,
+            has_fixed_shades: false,
         }
     }
 
@@ -85,6 +88,20 @@ impl Row {
     #[inline]
     pub(super) fn put_background(&mut self, x: u8, pixels: u64) {
         store(&mut self.background, x, pixels);
+    }
+
+    /// Moves each visible background pixel to the palette of the one shade that its own entry of
+    /// `palettes`, a value of BGP, gives it.
+    pub(super) fn fix_shades(&mut self, palettes: &[u8]) {
+        for (pixel, &shades) in self.background[MARGIN..][8..168]
+            .iter_mut()
+            .zip(&palettes[8..168])
+        {
+            let shades = if *pixel & 2 == 0 { shades } else { shades >> 4 };
+            let shades = if *pixel & 1 == 0 { shades << 2 } else { shades };
+            *pixel |= FIXED_SHADES | (shades & 0xC);
+        }
+        self.has_fixed_shades = true;
     }
 
     /// The background and, if there are any, the objects, from `x` on.

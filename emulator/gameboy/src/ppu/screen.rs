@@ -158,7 +158,7 @@ impl Screen {
                 objects: objects.filter(|_| control.contains(Lcdc::OBJECTS)),
                 background_shown: scene.cgb_mode || control.contains(Lcdc::BACKGROUND),
                 background_can_cover: control.contains(Lcdc::BACKGROUND),
-                many_palettes: scene.cgb_mode,
+                many_palettes: scene.cgb_mode || row.has_fixed_shades,
             };
             let cursor = self.cursor(scene.line);
             let count = usize::from(x - self.painted);

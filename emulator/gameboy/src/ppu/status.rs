@@ -56,6 +56,24 @@ impl Status {
         }
     }
 
+    /// Passes lines from `first` on, none of which matches LYC or begins VBlank, if no source that
+    /// is enabled can rise in them. Returns whether it did.
+    pub(super) fn pass_quiet_lines(&mut self, first: u8) -> bool {
+        let visible = first < VBLANK_LINE;
+        let quiet = self.lyc_due == NEVER
+            && !(visible && self.enabled.intersects(Source::HBLANK | Source::OAM));
+        if quiet {
+            self.modes = if visible {
+                Source::empty()
+            } else {
+                Source::VBLANK
+            };
+            self.lyc_matches = false;
+            self.update_line();
+        }
+        quiet
+    }
+
     /// Returns whether the interrupt line rose.
     fn update_line(&mut self) -> bool {
         let lyc = if self.lyc_matches {

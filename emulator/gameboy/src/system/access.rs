@@ -4,11 +4,16 @@ use super::System;
 
 impl System {
     /// A read by the CPU, at the tick `now`.
-    #[inline(never)]
     pub(super) fn read(&mut self, now: u64, address: u16) -> u8 {
-        if let Some(byte) = self.memory.high(address) {
-            return *byte;
+        match self.memory.high(address) {
+            Some(byte) => *byte,
+            None => self.read_chips(now, address),
         }
+    }
+
+    /// As [`Self::read`], for anything but high RAM.
+    #[inline(always)]
+    pub(super) fn read_chips(&mut self, now: u64, address: u16) -> u8 {
         if self.oam_dma.is_busy()
             && let Some(byte) = self.read_against_oam_dma(now, address)
         {
@@ -24,12 +29,16 @@ impl System {
     }
 
     /// A write by the CPU, at the tick `now`.
-    #[inline(never)]
     pub(super) fn write(&mut self, now: u64, address: u16, value: u8) {
-        if let Some(byte) = self.memory.high(address) {
-            *byte = value;
-            return;
+        match self.memory.high(address) {
+            Some(byte) => *byte = value,
+            None => self.write_chips(now, address, value),
         }
+    }
+
+    /// As [`Self::write`], for anything but high RAM.
+    #[inline(always)]
+    pub(super) fn write_chips(&mut self, now: u64, address: u16, value: u8) {
         if self.oam_dma.is_busy() && self.write_against_oam_dma(now, address, value) {
             return;
         }

@@ -71,8 +71,8 @@ impl System {
         match address {
             0xFF4C => registers.mode = value,
             0xFF4D => registers.switch_armed = value & 1 != 0,
-            0xFF4F if self.cgb_mode => self.ppu.write(now, address, value),
-            0xFF68..=0xFF6B => self.ppu.write(now, address, value),
+            0xFF4F if self.cgb_mode => self.ppu.write_color_register(now, address, value),
+            0xFF68..=0xFF6B => self.ppu.write_color_register(now, address, value),
             0xFF51..=0xFF55 => self.write_hdma(now, address, value),
             0xFF56 => registers.infrared = value & 0xC1,
             0xFF6C => registers.object_priority = value & 1,

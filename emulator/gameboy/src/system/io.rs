@@ -85,10 +85,9 @@ impl System {
             }
             0xFF46 => self.start_oam_dma(now, value),
             0xFF40..=0xFF4B => {
-                if self.ppu.write_moves_deadline(address, value) {
+                if self.ppu.write(now, address, value) {
                     self.look_up();
                 }
-                self.ppu.write(now, address, value);
             }
             0xFF50 if value & 1 != 0 && self.is_booting() => self.unmap_boot_rom(now),
             0xFF4C..=0xFF7F if self.has_color_register(address) => {

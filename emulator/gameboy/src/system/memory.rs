@@ -5,18 +5,19 @@ use super::System;
 use crate::noise::Noise;
 
 const BANK_SIZE: usize = 0x1000;
+const ROM_BANK_SIZE: usize = 0x4000;
 /// An offset that takes any address out of bounds, so that one comparison serves as both the
 /// bounds check and the test for a page that needs more than a look-up.
-const UNMAPPED: usize = usize::MAX / 2;
+const UNMAPPED: u32 = 1 << 31;
 
 pub(super) const HIGH_RAM: u16 = 0xFF80;
 
 #[derive(Clone)]
 pub(crate) struct Memory {
     /// For each 16 KiB of addresses, what to add to get an index into the ROM.
-    rom_pages: [usize; 4],
+    rom_pages: [u32; 4],
     /// For each 4 KiB of addresses, what to add to get an index into work RAM.
-    ram_pages: [usize; 16],
+    ram_pages: [u32; 16],
     /// SVBK, $FF70.
     pub(crate) bank: u8,
     pub(crate) high_ram: [u8; 127],
@@ -54,9 +55,40 @@ impl Memory {
 
     #[inline(always)]
     pub(super) fn mapped_ram(&mut self, address: u16) -> Option<&mut u8> {
-        let address = usize::from(address);
-        self.work_ram
-            .get_mut(self.ram_pages[address >> 12].wrapping_add(address))
+        let index = self.ram_index(address);
+        self.work_ram.get_mut(index)
+    }
+
+    /// The bank of ROM that is mapped at an address, or nothing; and the address at which it starts.
+    #[inline(always)]
+    pub(super) fn rom_bank_at<'a>(&self, rom: &'a [u8], address: u16) -> (&'a [u8], usize) {
+        let start = address & 0xC000;
+        let index = self.rom_index(start);
+        (
+            rom.get(index..index + ROM_BANK_SIZE).unwrap_or_default(),
+            start.into(),
+        )
+    }
+
+    /// The plain RAM from an address to the end of its bank.
+    #[inline(always)]
+    pub(super) fn plain_ram_from(&self, address: u16) -> Option<&[u8]> {
+        match address.checked_sub(HIGH_RAM) {
+            Some(offset) => self.high_ram.get(usize::from(offset)..),
+            None => self
+                .work_ram
+                .get(self.ram_index(address)..(self.ram_index(address) | (BANK_SIZE - 1)) + 1),
+        }
+    }
+
+    #[inline(always)]
+    fn ram_index(&self, address: u16) -> usize {
+        self.ram_pages[usize::from(address >> 12)].wrapping_add(address.into()) as usize
+    }
+
+    #[inline(always)]
+    fn rom_index(&self, address: u16) -> usize {
+        self.rom_pages[usize::from(address >> 14)].wrapping_add(address.into()) as usize
     }
 
     #[inline(always)]
@@ -69,19 +101,18 @@ impl Memory {
 impl System {
     #[inline(always)]
     pub(super) fn mapped_rom(&self, address: u16) -> Option<u8> {
-        let address = usize::from(address);
         self.cartridge
             .rom()
-            .get(self.memory.rom_pages[address >> 14].wrapping_add(address))
+            .get(self.memory.rom_index(address))
             .copied()
     }
 
-    /// Rebuilds the page tables. OAM DMA takes over the buses, so nothing is plain while it runs.
+    /// Rebuilds the page tables. What OAM DMA reads, or shares a bus with, is not plain meanwhile.
     pub(crate) fn remap(&mut self) {
         self.remap_rom();
         for page in 0xC..=0xE {
             let address = page * BANK_SIZE;
-            let offset = self.memory.work_index(address as u16).wrapping_sub(address);
+            let offset = self.memory.work_index(address as u16).wrapping_sub(address) as u32;
             self.memory.ram_pages[page] = if self.oam_dma.is_busy() {
                 UNMAPPED
             } else {
@@ -93,16 +124,16 @@ impl System {
     #[inline]
     pub(super) fn remap_rom(&mut self) {
         let [lower, upper] = self.cartridge.rom_offsets();
-        let busy = self.oam_dma.is_busy();
+        let busy = self.oam_dma.is_busy() && self.oam_dma_reads_cartridge_bus();
         self.memory.rom_pages[0] = if busy || self.is_booting() {
             UNMAPPED
         } else {
-            lower
+            lower as u32
         };
         self.memory.rom_pages[1] = if busy {
             UNMAPPED
         } else {
-            upper.wrapping_sub(0x4000)
+            upper.wrapping_sub(ROM_BANK_SIZE) as u32
         };
     }
 }

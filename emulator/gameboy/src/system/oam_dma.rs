@@ -159,6 +159,10 @@ impl System {
         }
     }
 
+    pub(super) fn oam_dma_reads_cartridge_bus(&self) -> bool {
+        self.wires_of(self.oam_dma.source) == Wires::Cartridge
+    }
+
     /// Whether the CPU would collide with a transfer at this address.
     pub(super) fn oam_dma_has_bus_of(&self, address: u16) -> bool {
         let source = self.wires_of(self.oam_dma.source);
@@ -174,9 +178,8 @@ impl System {
     /// On a CGB, work RAM stays reachable during a transfer from the cartridge, but address line 12
     /// is the DMA unit's.
     fn work_ram_beside_dma(&mut self, address: u16) -> Option<&mut u8> {
-        let reachable = self.model.is_color()
-            && address >= 0xC000
-            && self.wires_of(self.oam_dma.source) == Wires::Cartridge;
+        let reachable =
+            self.model.is_color() && address >= 0xC000 && self.oam_dma_reads_cartridge_bus();
         let index = self
             .memory
             .work_index((address & 0xFFF) | (u16::from(self.oam_dma.source & 0x10) << 8));

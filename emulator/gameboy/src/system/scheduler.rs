@@ -29,9 +29,10 @@ impl System {
     pub(crate) fn run(&mut self, cpu: &mut Cpu, until: u64, stop_on: Events) -> Events {
         self.events = Events::empty();
         self.poll();
+        let rom = self.cartridge.shared_rom().clone();
         while self.now < until && !self.events.intersects(stop_on) {
             if self.shortcuts {
-                self.run_a_stretch(cpu, until);
+                self.run_a_stretch(cpu, &rom, until);
             } else {
                 self.step(cpu, self.now, &mut ());
             }
@@ -124,7 +125,7 @@ impl System {
 
     /// The quick way: as [`Self::step`], but as many instructions as fit before the next deadline.
     #[inline]
-    fn run_a_stretch(&mut self, cpu: &mut Cpu, until: u64) {
+    fn run_a_stretch(&mut self, cpu: &mut Cpu, rom: &[u8], until: u64) {
         if self.sleep != Sleep::Awake {
             self.sleep_until(until);
         } else if self.hdma_is_due() {
@@ -142,7 +143,7 @@ impl System {
             } else if self.hints.take_probe(cpu.pc) {
                 self.skip_waiting_loop(cpu);
             } else {
-                self.run_to_deadline(cpu);
+                self.run_to_deadline(cpu, rom);
             }
             self.carry_out_signal(cpu);
         }

@@ -2,7 +2,7 @@
 //!
 //! Such a loop is found by trying it. If one turn leaves the registers as they were and changes no
 //! memory, then so will every later turn, until something that it reads changes by itself. Those
-//! turns are skipped. Nothing rests on what the loop looks like.
+//! turns are skipped. Only the loop that counts a register down is known by its look.
 
 use super::System;
 use super::buses::{AccessKind, Watcher};
@@ -90,8 +90,45 @@ impl Watcher for Trial {
 }
 
 impl System {
+    /// `dec r; jr nz` back to it: the usual way to wait for OAM DMA, or for a dot of the line. All
+    /// turns but the last before the deadline are skipped; that one sets the flags.
+    fn skip_countdown(&mut self, cpu: &mut Cpu) -> bool {
+        const TURN_CYCLES: u64 = 4;
+        let code = [0, 1, 2].map(|offset| self.plain_byte(cpu.pc.wrapping_add(offset)));
+        let [Some(decrement), Some(0x20), Some(0xFD)] = code else {
+            return false;
+        };
+        let start = cpu.pc;
+        let mut registers = cpu.registers();
+        let counter = match decrement {
+            0x05 => &mut registers.b,
+            0x0D => &mut registers.c,
+            0x15 => &mut registers.d,
+            0x1D => &mut registers.e,
+            0x3D => &mut registers.a,
+            _ => return false,
+        };
+        let period = TURN_CYCLES * self.divider.cycle();
+        let turns = u64::from(counter.wrapping_sub(1))
+            .min(self.deadline.saturating_sub(self.now + 1) / period);
+        *counter = counter.wrapping_sub(turns as u8);
+        *cpu = Cpu::new(registers);
+        self.now += turns * period;
+        self.hints.record(start, turns >= WORTHWHILE_TURNS / 2);
+
+        true
+    }
+
+    fn plain_byte(&mut self, address: u16) -> Option<u8> {
+        self.mapped_rom(address)
+            .or_else(|| self.memory.plain_ram_from(address)?.first().copied())
+    }
+
     /// Runs the loop that starts at PC for a turn, and skips as many more as are sure to be alike.
     pub(super) fn skip_waiting_loop(&mut self, cpu: &mut Cpu) {
+        if self.skip_countdown(cpu) {
+            return;
+        }
         let (before, began) = (cpu.registers(), self.now);
         let mut trial = Trial {
             harmless: true,
