@@ -170,14 +170,26 @@ impl Cpu {
                 let operand = self.fetch(bus);
                 self.accumulate(y, operand);
             }
-            // ldh [n],a   ldh [c],a   ld [nn],a
-            0xE0 | 0xE2 | 0xEA => {
-                let address = self.direct_address::<OPCODE>(bus);
+            // ldh [n],a   ldh a,[n]   ldh [c],a   ldh a,[c]
+            0xE0 | 0xF0 | 0xE2 | 0xF2 => {
+                let offset = if OPCODE & 2 == 0 {
+                    self.fetch(bus)
+                } else {
+                    self.bc as u8
+                };
+                match OPCODE {
+                    0xE0 | 0xE2 => bus.write_high(offset, self.a),
+                    _ => self.a = bus.read_high(offset),
+                }
+            }
+            // ld [nn],a
+            0xEA => {
+                let address = self.fetch_word(bus);
                 bus.write(address, self.a);
             }
-            // ldh a,[n]   ldh a,[c]   ld a,[nn]
-            0xF0 | 0xF2 | 0xFA => {
-                let address = self.direct_address::<OPCODE>(bus);
+            // ld a,[nn]
+            0xFA => {
+                let address = self.fetch_word(bus);
                 self.a = bus.read(address);
             }
             // add sp,e
@@ -268,15 +280,6 @@ impl Cpu {
             _ => {}
         }
         address
-    }
-
-    #[inline(always)]
-    fn direct_address<const OPCODE: u8>(&mut self, bus: &mut impl Bus) -> u16 {
-        match const { OPCODE & 0xF } {
-            0x0 => 0xFF00 | u16::from(self.fetch(bus)),
-            0x2 => 0xFF00 | self.bc,
-            _ => self.fetch_word(bus),
-        }
     }
 
     /// `nz z nc c`, by the low two bits.

@@ -19,6 +19,14 @@ pub(crate) trait Bus {
     fn read(&mut self, address: u16) -> u8;
     /// A cycle that writes data.
     fn write(&mut self, address: u16, value: u8);
+    /// As `read`, in the page from $FF00.
+    fn read_high(&mut self, offset: u8) -> u8 {
+        self.read(0xFF00 | u16::from(offset))
+    }
+    /// As `write`, in the page from $FF00.
+    fn write_high(&mut self, offset: u8, value: u8) {
+        self.write(0xFF00 | u16::from(offset), value);
+    }
     /// A cycle with nothing on the bus.
     fn idle(&mut self);
     /// A cycle in which a register pair is counted up or down. Nothing is accessed, but the old

@@ -96,9 +96,14 @@ impl Ppu {
                 _ => self.store(register, value),
             }
         } else {
-            self.settle();
-            self.apply(change);
+            self.settle_and_apply(change);
         }
+    }
+
+    #[inline(never)]
+    fn settle_and_apply(&mut self, change: Change) {
+        self.settle();
+        self.apply(change);
     }
 
     #[inline(always)]

@@ -8,8 +8,11 @@ use crate::model::Model;
 pub(crate) const OAM_SIZE: u8 = 160;
 
 impl Ppu {
-    #[inline]
+    #[inline(always)]
     fn is_locked(&mut self, lock: Lock) -> bool {
+        if self.stage == Stage::Done && self.hblank + lock.lag <= self.dot {
+            return false;
+        }
         let from = if self.first_line {
             lock.first_line_from
         } else {
@@ -18,6 +21,7 @@ impl Ppu {
         self.in_visible_line() && self.dot >= from && !self.hblank_lasted(lock.lag)
     }
 
+    #[inline(always)]
     pub(super) fn palettes_locked(&mut self) -> bool {
         self.is_locked(self.timing.palette_lock)
     }

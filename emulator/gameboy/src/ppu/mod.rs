@@ -84,11 +84,15 @@ pub(crate) struct Ppu {
     line_start: u64,
     /// Everything up to and including this dot has happened.
     dot: Dot,
+    /// For so many ticks from `line_start`, moving the beam has no other effect.
+    calm_ticks: u64,
     /// The first line after the LCD is switched on searches no OAM, and its timing differs.
     first_line: bool,
     stage: Stage,
     /// The dot of the line's last pixel, once the stage is `Planned` or `Done`.
     hblank: Dot,
+    /// A deadline may rest on the line's plan.
+    hblank_foretold: bool,
     /// As `hblank`, but for the interrupt, which can be misled into coming early.
     false_hblank: Dot,
     /// What [`Self::hblank_for_hdma`] calls the time with the LCD off.
@@ -118,9 +122,11 @@ impl Ppu {
             shortcuts,
             line_start: NEVER,
             dot: 0,
+            calm_ticks: 0,
             first_line: false,
             stage: Stage::Done,
             hblank: 0,
+            hblank_foretold: false,
             false_hblank: NO_DOT,
             switch_off_hblank: 0,
             status: Status::new(),
@@ -219,8 +225,18 @@ impl Ppu {
     }
 
     /// Moves the beam to `now`. An earlier time than it has reached is ignored.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance(&mut self, now: u64) {
+        let elapsed = now.wrapping_sub(self.line_start);
+        if elapsed < self.calm_ticks {
+            self.dot = self.dot.max((elapsed / TICKS_PER_DOT) as Dot);
+        } else {
+            self.advance_through_events(now);
+        }
+    }
+
+    #[inline(never)]
+    fn advance_through_events(&mut self, now: u64) {
         let Some(elapsed) = now.checked_sub(self.line_start) else {
             return self.screen.blank_until(now, &self.palettes);
         };
@@ -231,11 +247,21 @@ impl Ppu {
         if dot > self.dot {
             self.run_to(dot);
         }
+        let calm = self.shortcuts && !self.window_waits_for_this_line();
+        self.calm_ticks = if calm {
+            self.next_status_edge() as u64 * TICKS_PER_DOT
+        } else {
+            0
+        };
     }
 
+    #[inline(always)]
     fn finish_lines(&mut self, now: u64) {
         while now - self.line_start >= LINE_TICKS {
-            self.run_to(LAST_DOT);
+            if self.calm_ticks < LINE_TICKS {
+                self.run_to(LAST_DOT);
+            }
+            (self.dot, self.calm_ticks) = (LAST_DOT, 0);
             self.finish_drawing();
             self.line_start += LINE_TICKS;
             self.first_line = false;
@@ -284,7 +310,7 @@ impl Ppu {
     }
 
     /// Moves the beam within its line.
-    #[inline]
+    #[inline(always)]
     fn run_to(&mut self, dot: Dot) {
         if !self.shortcuts {
             return self.run_every_dot_to(dot);
@@ -295,6 +321,7 @@ impl Ppu {
         self.run_status_to(dot);
     }
 
+    #[cold]
     fn run_every_dot_to(&mut self, dot: Dot) {
         while self.dot < dot {
             let checks = self.next_window_check() == self.dot + 1;
@@ -409,7 +436,7 @@ impl Ppu {
         self.objects.scan_through(LAST_DOT, &self.scene);
         self.row.clear_objects();
         self.pipeline.begin(self.first_shift_dot(), &self.scene);
-        self.stage = Stage::Drawing;
+        (self.stage, self.calm_ticks) = (Stage::Drawing, 0);
         self.replay_noted_changes();
     }
 

@@ -24,6 +24,7 @@ impl Default for Colors {
 
 impl Colors {
     /// Shows one of the CGB's colours: five bits each of red (lowest), green and blue.
+    #[inline]
     pub fn show(&self, color: u16) -> u32 {
         let [red, green, blue] = [0, 5, 10].map(|shift| u32::from(color >> shift) & 31);
         let channels = if self.correct {
@@ -121,6 +122,7 @@ impl Palettes {
         self.rebuild();
     }
 
+    #[inline(always)]
     fn ram_color(&self, entry: usize) -> u32 {
         let color = u16::from_le_bytes([self.ram[entry * 2], self.ram[entry * 2 + 1]]);
         if self.dark {
@@ -197,7 +199,7 @@ impl Palettes {
     }
 
     /// A write that the PPU has blocked has no value, but still moves the index on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn write_color(&mut self, objects: bool, value: Option<u8>) {
         if let Some(value) = value {
             let address = self.ram_address(objects);

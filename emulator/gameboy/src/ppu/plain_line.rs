@@ -47,7 +47,7 @@ impl Ppu {
             self.window_start(),
             objects,
         );
-        self.stage = Stage::Planned;
+        (self.stage, self.hblank_foretold) = (Stage::Planned, true);
         true
     }
 

@@ -8,17 +8,40 @@ use super::schedule::FETCH_DOTS;
 use super::screen::LEFT_EDGE;
 use super::{Dot, Ppu};
 
-/// Makes the changes that a read of VRAM in `dot` sees, and leaves the rest in `changes`.
-#[inline(always)]
-fn change_before(dot: Dot, changes: &mut &[Change], scene: &mut Scene) {
-    while let Some((change, rest)) = changes.split_first().filter(|(change, _)| change.dot < dot) {
-        match change.register {
-            Register::Lcdc => scene.control = Lcdc::from_bits_retain(change.value),
-            Register::Scy => scene.scy = change.value,
-            Register::Scx => scene.scx = change.value,
-            Register::Bgp => {}
+/// A fetcher that sees each change in its dot.
+struct Replay<'a> {
+    fetcher: Fetcher,
+    scene: &'a mut Scene,
+    changes: &'a [Change],
+}
+
+impl Replay<'_> {
+    #[inline(always)]
+    fn change_before(&mut self, dot: Dot) {
+        while let Some((change, rest)) = self
+            .changes
+            .split_first()
+            .filter(|(change, _)| change.dot < dot)
+        {
+            match change.register {
+                Register::Lcdc => self.scene.control = Lcdc::from_bits_retain(change.value),
+                Register::Scy => self.scene.scy = change.value,
+                Register::Scx => self.scene.scx = change.value,
+                Register::Bgp => {}
+            }
+            self.changes = rest;
         }
-        *changes = rest;
+    }
+
+    #[inline(always)]
+    fn fetch(&mut self, dot: Dot, x: u8, window: Option<WindowCell>) -> u64 {
+        self.change_before(dot);
+        self.fetcher.read_map(self.scene, x, window);
+        self.change_before(dot + 2);
+        self.fetcher.read_plane(self.scene, 0);
+        self.change_before(dot + 4);
+        self.fetcher.read_plane(self.scene, 1);
+        self.fetcher.pixels()
     }
 }
 
@@ -52,28 +75,23 @@ impl Ppu {
 
     /// Makes each of the fetcher's reads with the registers as they were in its dot.
     fn fetch_tiles_by_schedule(&mut self) {
-        let (scene, schedule) = (&mut self.scene, &self.schedule);
-        let (mut changes, mut walk, mut fetcher) =
-            (self.changes.list(), schedule.walk(), Fetcher::default());
-        let mut fetch = |scene: &mut Scene, dot: Dot, x: u8, window: Option<WindowCell>| {
-            change_before(dot, &mut changes, scene);
-            fetcher.read_map(scene, x, window);
-            change_before(dot + 2, &mut changes, scene);
-            fetcher.read_plane(scene, 0);
-            change_before(dot + 4, &mut changes, scene);
-            fetcher.read_plane(scene, 1);
-            fetcher.pixels()
+        let (schedule, color) = (&self.schedule, self.scene.model.is_color());
+        let mut walk = schedule.walk();
+        let mut replay = Replay {
+            fetcher: Fetcher::default(),
+            scene: &mut self.scene,
+            changes: self.changes.list(),
         };
 
         // Each tile is fetched while the one before it is shifted out.
         let mut left = 8 - schedule.fine;
         self.row
-            .put_background(left, fetch(scene, schedule.first_dot, 0, None));
+            .put_background(left, replay.fetch(schedule.first_dot, 0, None));
         while left + 8 < schedule.window.unwrap_or(LINE_END) {
             let dot = walk.arrival_dot(left);
-            let shifted = !scene.model.is_color() && !walk.stalls_at(left);
+            let shifted = !color && !walk.stalls_at(left);
             self.row
-                .put_background(left + 8, fetch(scene, dot, left + u8::from(shifted), None));
+                .put_background(left + 8, replay.fetch(dot, left + u8::from(shifted), None));
             left += 8;
         }
         if let Some(start) = schedule.window {
@@ -85,10 +103,10 @@ impl Ppu {
                     walk.arrival_dot(left - 8)
                 };
                 self.row
-                    .put_background(left, fetch(scene, dot, 0, Some(WindowCell { column, y })));
+                    .put_background(left, replay.fetch(dot, 0, Some(WindowCell { column, y })));
             }
         }
-        change_before(Dot::MAX, &mut changes, scene);
+        replay.change_before(Dot::MAX);
     }
 
     /// Gives each background pixel the shade that BGP gave it in its dot.
@@ -100,10 +118,12 @@ impl Ppu {
             0,
             self.changes.original(Register::Bgp),
         );
-        let fill = |palettes: &mut [u8; 256 + SPAN], mut from: usize, to: u8, bgp: u8| {
-            while from < usize::from(to) {
-                palettes[from..from + SPAN].fill(bgp);
-                from += SPAN;
+        // Whole spans are stored; what is too much is overwritten by the next fill.
+        let fill = |palettes: &mut [u8; 256 + SPAN], mut from: usize, to: u8, bgp: u8| loop {
+            palettes[from % 256..][..SPAN].copy_from_slice(&[bgp; SPAN]);
+            from += SPAN;
+            if from >= usize::from(to) {
+                break;
             }
         };
         for change in self

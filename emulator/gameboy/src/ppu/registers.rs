@@ -11,7 +11,7 @@ const SWITCH_ON_DOT: Dot = 4;
 
 impl Ppu {
     /// Reads $FF40 to $FF4B but for DMA's register, or one of the CGB's palette registers.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&mut self, now: u64, address: u16) -> u8 {
         match address {
             0xFF40 => self.scene.control.bits(),
@@ -54,12 +54,18 @@ impl Ppu {
     }
 
     /// Returns whether an interrupt, or HBlank, could now come sooner than was last foretold.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&mut self, now: u64, address: u16, value: u8) -> bool {
-        let (was_on, was_planned) = (self.is_on(), self.stage == Stage::Planned);
+        let was_on = self.is_on();
         self.write_register(now, address, value);
-        let plan_dropped = was_planned && (self.stage == Stage::Drawing || address == 0xFF4A);
-        plan_dropped || matches!(address, 0xFF41 | 0xFF45) || self.is_on() != was_on
+        if matches!(address, 0xFF41 | 0xFF45 | 0xFF4A)
+            || (address == 0xFF40 && self.window_waits_for_this_line())
+        {
+            self.calm_ticks = 0;
+            return true;
+        }
+        (self.stage == Stage::Drawing && std::mem::take(&mut self.hblank_foretold))
+            || (address == 0xFF40 && self.is_on() != was_on)
     }
 
     #[inline(always)]
@@ -96,8 +102,11 @@ impl Ppu {
                 self.scene.wy = value;
             }
             0xFF4B => {
-                self.settle_at(now, timing.wx_delay);
-                self.scene.wx = value;
+                self.advance_by(now, timing.wx_delay);
+                if value != self.scene.wx {
+                    self.settle();
+                    self.scene.wx = value;
+                }
             }
 
             _ => {}
@@ -105,7 +114,7 @@ impl Ppu {
     }
 
     /// Writes VBK or one of the CGB's palette registers.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_color_register(&mut self, now: u64, address: u16, value: u8) {
         match address {
             0xFF4F => self.vram_bank = value & 1,
@@ -121,7 +130,7 @@ impl Ppu {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance_by(&mut self, now: u64, dots: Dot) {
         self.advance(now.wrapping_add_signed(i64::from(dots) * TICKS_PER_DOT as i64));
     }
@@ -142,15 +151,22 @@ impl Ppu {
         self.enable_sources(sources);
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_lcdc(&mut self, now: u64, value: u8) {
         let control = Lcdc::from_bits_retain(value);
         if control.contains(Lcdc::ENABLE) == self.is_on() {
             self.advance_by(now, self.timing.lcdc_delay);
-            return self.change(Register::Lcdc, value);
+            self.change(Register::Lcdc, value);
+        } else {
+            self.switch(now, control);
         }
+    }
+
+    #[cold]
+    fn switch(&mut self, now: u64, control: Lcdc) {
         self.advance(now);
         self.settle_and_paint();
+        self.calm_ticks = 0;
         self.switch_off_hblank = self.hblank_for_hdma().unwrap_or(now);
         self.scene.control = control;
         if self.is_on() {

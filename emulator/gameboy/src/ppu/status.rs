@@ -177,7 +177,7 @@ impl Ppu {
     }
 
     /// Moves the beam within its line, stopping only where an enabled source may change.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run_status_to(&mut self, dot: Dot) {
         if self.status.lyc_due != NEVER {
             self.run_status_while_lyc_changes(dot);
@@ -186,15 +186,34 @@ impl Ppu {
             self.run_line_start_to(dot);
         }
         self.dot = dot;
-        let waiting = self
-            .status
-            .enabled
-            .difference(self.status.modes)
-            .contains(Source::HBLANK);
-        if waiting && self.scene.line < VBLANK_LINE && self.hblank_source_is_high() {
+        if self.awaits_hblank() && self.hblank_source_is_high() {
             self.status.modes = Source::HBLANK;
             self.update_interrupt_line();
         }
+    }
+
+    /// The first dot of this line, or the 456th, at which [`Self::run_status_to`] may have work.
+    #[inline(always)]
+    pub(super) fn next_status_edge(&mut self) -> Dot {
+        let last_edge = if self.scene.line == LAST_LINE {
+            LAST_EDGE
+        } else {
+            OAM_PULSE_END
+        };
+        if self.dot < last_edge || self.status.lyc_due != NEVER {
+            0
+        } else if self.awaits_hblank() {
+            let hblank = self.earliest_hblank(self.dot).min(self.false_hblank);
+            (hblank + self.timing.hblank_source_lag).min(LAST_DOT + 1)
+        } else {
+            LAST_DOT + 1
+        }
+    }
+
+    #[inline(always)]
+    fn awaits_hblank(&self) -> bool {
+        (self.status.enabled - self.status.modes).contains(Source::HBLANK)
+            && self.scene.line < VBLANK_LINE
     }
 
     #[cold]
@@ -208,8 +227,14 @@ impl Ppu {
     #[inline]
     fn run_line_start_to(&mut self, dot: Dot) {
         let line = self.scene.line;
-        if self.dot >= 0 || dot < OAM_PULSE_END || matches!(line, 0 | VBLANK_LINE | LAST_LINE) {
+        if matches!(line, 0 | VBLANK_LINE | LAST_LINE) {
             return self.run_edges_to(dot);
+        }
+        if self.dot >= OAM_PULSE_END {
+            return;
+        }
+        if self.dot >= 0 || dot < OAM_PULSE_END {
+            return self.run_ordinary_edges_to(dot);
         }
         // The whole start of an ordinary line at once. The OAM pulse rises while the last line's
         // sources are still high, and covers the dot in which the comparison changes.
@@ -226,6 +251,26 @@ impl Ppu {
         status.lyc_matches = line == status.compared_lyc;
         if (status.update_line() && !pulse) || pulse_rose {
             self.requested.insert(Interrupt::STAT);
+        }
+    }
+
+    /// As [`Self::run_edges_to`], for a line with no edges but its own.
+    fn run_ordinary_edges_to(&mut self, dot: Dot) {
+        let visible = self.scene.line < VBLANK_LINE;
+        let edges = [
+            (0, Source::OAM | Source::HBLANK),
+            (1, Source::OAM),
+            (LY_SETTLING, Source::OAM),
+            (OAM_PULSE_END, Source::empty()),
+        ];
+        for (edge, modes) in edges {
+            if self.dot < edge && edge <= dot {
+                self.status.modes = if visible { modes } else { Source::VBLANK };
+                if edge == LY_SETTLING {
+                    self.status.lyc_matches = self.scene.line == self.status.compared_lyc;
+                }
+                self.update_interrupt_line();
+            }
         }
     }
 
@@ -273,6 +318,7 @@ impl Ppu {
         deadline
     }
 
+    #[inline]
     pub(super) fn read_ly(&self) -> u8 {
         let (line, dot, changes) = (self.scene.line, self.dot, self.timing.ly_changes);
         match line {
@@ -295,6 +341,7 @@ impl Ppu {
         }
     }
 
+    #[inline(always)]
     pub(super) fn read_stat(&mut self) -> u8 {
         let (mode, matches) = if self.is_on() {
             (self.mode(), self.lyc_flag())
@@ -314,6 +361,7 @@ impl Ppu {
         }
     }
 
+    #[inline(always)]
     fn mode(&mut self) -> u8 {
         let (line, dot, timing) = (self.scene.line, self.dot, self.timing);
         if line >= VBLANK_LINE {
@@ -343,9 +391,9 @@ impl Ppu {
     }
 
     /// Whether the line's last pixel was at least `dots` ago.
+    #[inline(always)]
     pub(super) fn hblank_lasted(&mut self, dots: Dot) -> bool {
-        self.hblank_by(self.dot)
-            .is_some_and(|hblank| hblank + dots <= self.dot)
+        self.dot >= super::EARLIEST_HBLANK && self.earliest_hblank(self.dot) + dots <= self.dot
     }
 
     /// The first tick at which STAT might read differently.

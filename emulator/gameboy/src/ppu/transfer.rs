@@ -10,6 +10,7 @@ impl Ppu {
     fn normalize(&mut self) {
         self.settle_and_paint();
         self.refresh_mode_sources();
+        self.calm_ticks = 0;
         if self.in_visible_line() {
             self.objects
                 .scan_through(self.dot + self.timing.scan_lag, &self.scene);

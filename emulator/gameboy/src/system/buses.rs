@@ -49,6 +49,7 @@ impl<'a> FastBus<'a> {
         (self.bank, self.bank_start) = self.system.memory.rom_bank_at(rom, pc);
         let bytes = match pc {
             ..0x8000 => self.bank.get(usize::from(pc) - self.bank_start..),
+            0xA000..0xC000 => self.system.cartridge_code_from(pc),
             _ => self.system.memory.plain_ram_from(pc),
         };
         bytes
@@ -85,6 +86,7 @@ impl Bus for FastBus<'_> {
         } else if let Some(byte) = self.system.mapped_rom(address) {
             byte
         } else {
+            rarely();
             self.system.read_unmapped(self.cycles_left, address)
         };
         self.idle();
@@ -98,8 +100,35 @@ impl Bus for FastBus<'_> {
         } else if let Some(byte) = self.system.memory.high(address) {
             *byte = value;
         } else {
+            rarely();
             self.system.write_unmapped(self.cycles_left, address, value);
-            self.bank = &[];
+            if address < 0x8000 {
+                rarely();
+                self.bank = &self.bank[..0];
+            }
+            self.heed_chips();
+        }
+        self.idle();
+    }
+
+    #[inline(always)]
+    fn read_high(&mut self, offset: u8) -> u8 {
+        let address = 0xFF00 | u16::from(offset);
+        let byte = match self.system.memory.high(address) {
+            Some(byte) => *byte,
+            None => self.system.read_unmapped(self.cycles_left, address),
+        };
+        self.idle();
+        byte
+    }
+
+    #[inline(always)]
+    fn write_high(&mut self, offset: u8, value: u8) {
+        let address = 0xFF00 | u16::from(offset);
+        if let Some(byte) = self.system.memory.high(address) {
+            *byte = value;
+        } else {
+            self.system.write_unmapped(self.cycles_left, address, value);
             self.heed_chips();
         }
         self.idle();
@@ -183,13 +212,11 @@ impl System {
             .wrapping_add_signed(-cycles * self.divider.cycle() as i64)
     }
 
-    #[cold]
     #[inline(never)]
     fn read_unmapped(&mut self, cycles_left: i64, address: u16) -> u8 {
         self.read_chips(self.tick_before(cycles_left), address)
     }
 
-    #[cold]
     #[inline(never)]
     fn write_unmapped(&mut self, cycles_left: i64, address: u16, value: u8) {
         self.write_chips(self.tick_before(cycles_left), address, value);

@@ -36,6 +36,7 @@ impl ColorRegisters {
 
 impl System {
     /// Whether a register from $FF4C to $FF7F is there at all.
+    #[inline]
     pub(super) fn has_color_register(&self, address: u16) -> bool {
         match address {
             0xFF4F | 0xFF68 | 0xFF6A | 0xFF72 | 0xFF73 | 0xFF75..=0xFF77 => self.model.is_color(),

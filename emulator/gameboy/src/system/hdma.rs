@@ -80,8 +80,7 @@ impl System {
     }
 
     fn write_hdma_control(&mut self, now: u64, value: u8) {
-        self.catch_up_ppu(now);
-        self.watch_for_hblank();
+        self.watch_for_hblank(now);
         let (was_paced, paced) = (self.hdma.paced, value & 0x80 != 0);
         (self.hdma.remaining, self.hdma.paced) = (value & 0x7F, paced);
         if !was_paced {
@@ -92,8 +91,9 @@ impl System {
     }
 
     #[inline]
-    pub(super) fn watch_for_hblank(&mut self) {
+    pub(super) fn watch_for_hblank(&mut self, now: u64) {
         if self.hdma.paced {
+            self.catch_up_ppu(now);
             let same = std::mem::take(&mut self.hdma.slept_in_hblank);
             if let Some(hblank) = self.ppu.hblank_for_hdma() {
                 self.hdma.requested |=
@@ -118,7 +118,7 @@ impl System {
 
     /// HDMA sleeps with the CPU. Returns whether that held back a block which was already due.
     pub(super) fn suspend_hdma(&mut self) -> bool {
-        self.watch_for_hblank();
+        self.watch_for_hblank(self.now);
         self.hdma.slept_in_hblank = self.hdma.paced && self.ppu.hblank_for_hdma().is_some();
         self.hdma.deferred = self.hdma.requested;
         self.hdma.deferred

@@ -5,8 +5,18 @@ use crate::clock::NEVER;
 use crate::interrupts::Interrupt;
 
 impl System {
-    #[inline]
+    /// LY and STAT are polled, so they come first.
+    #[inline(always)]
     pub(super) fn read_register(&mut self, now: u64, address: u16) -> u8 {
+        match address {
+            0xFF41 => self.ppu.read(now, 0xFF41),
+            0xFF44 => self.ppu.read(now, 0xFF44),
+            _ => self.read_other_register(now, address),
+        }
+    }
+
+    #[inline(never)]
+    fn read_other_register(&mut self, now: u64, address: u16) -> u8 {
         match address {
             0xFF00 => self.joypad.read(),
             0xFF01 | 0xFF02 => {
@@ -48,8 +58,30 @@ impl System {
         }
     }
 
-    #[inline]
+    /// The registers of raster effects are written thousands of times a frame, so they come first.
+    #[inline(always)]
     pub(super) fn write_register(&mut self, now: u64, address: u16, value: u8) {
+        match address {
+            0xFF40 => self.write_ppu(now, 0xFF40, value),
+            0xFF42 => self.write_ppu(now, 0xFF42, value),
+            0xFF43 => self.write_ppu(now, 0xFF43, value),
+            0xFF47 => self.write_ppu(now, 0xFF47, value),
+            0xFF69 | 0xFF6B if self.has_color_register(0xFF69) => {
+                self.ppu.write_color_register(now, address, value)
+            }
+            _ => self.write_other_register(now, address, value),
+        }
+    }
+
+    #[inline(always)]
+    fn write_ppu(&mut self, now: u64, address: u16, value: u8) {
+        if self.ppu.write(now, address, value) {
+            self.reschedule();
+        }
+    }
+
+    #[inline(never)]
+    fn write_other_register(&mut self, now: u64, address: u16, value: u8) {
         match address {
             0xFF00 => self.write_joypad(value),
             0xFF01 | 0xFF02 => {
@@ -60,22 +92,22 @@ impl System {
                 {
                     self.events.insert(Events::SERIAL);
                 }
-                self.look_up();
+                self.reschedule();
             }
             0xFF04 => {
                 self.reset_divider(now);
-                self.look_up();
+                self.reschedule();
             }
             0xFF05..=0xFF07 => {
                 self.catch_up_timer(now);
                 self.timer.write(now, &self.divider, address, value);
-                self.look_up();
+                self.reschedule();
             }
             0xFF0F => {
                 // The write wins over a request in the dot that follows it.
                 self.catch_up_interrupts(now + crate::clock::TICKS_PER_DOT);
                 self.interrupts.requested = Interrupt::from_bits_truncate(value);
-                self.look_up();
+                self.reschedule();
             }
             0xFF10..=0xFF3F => {
                 self.apu.write(now, &self.divider, address, value);
@@ -83,19 +115,23 @@ impl System {
                     self.look_up();
                 }
             }
-            0xFF46 => self.start_oam_dma(now, value),
-            0xFF40..=0xFF4B => {
-                if self.ppu.write(now, address, value) {
+            0xFF46 => {
+                self.start_oam_dma(now, value);
+                if self.oam_dma_reads_cartridge_bus() {
                     self.look_up();
                 }
             }
-            0xFF50 if value & 1 != 0 && self.is_booting() => self.unmap_boot_rom(now),
+            0xFF40..=0xFF4B => self.write_ppu(now, address, value),
+            0xFF50 if value & 1 != 0 && self.is_booting() => {
+                self.unmap_boot_rom(now);
+                self.reschedule();
+            }
             0xFF4C..=0xFF7F if self.has_color_register(address) => {
                 self.write_color_register(now, address, value)
             }
             0xFFFF => {
                 self.interrupts.enabled = Interrupt::from_bits_retain(value);
-                self.look_up();
+                self.reschedule();
             }
             _ => {}
         }

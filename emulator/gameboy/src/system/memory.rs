@@ -107,6 +107,15 @@ impl System {
             .copied()
     }
 
+    /// The cartridge's RAM from an address to the end of its bank, if it is plain.
+    pub(super) fn cartridge_code_from(&self, address: u16) -> Option<&[u8]> {
+        let ram = self
+            .cartridge
+            .plain_ram()
+            .filter(|_| !self.oam_dma.is_busy())?;
+        ram.get(usize::from(address - 0xA000)..)
+    }
+
     /// Rebuilds the page tables. What OAM DMA reads, or shares a bus with, is not plain meanwhile.
     pub(crate) fn remap(&mut self) {
         self.remap_rom();

@@ -46,6 +46,8 @@ pub(crate) struct System {
     pub(crate) now: u64,
     /// The CPU runs without looking up until this tick. Zero makes it look up at once.
     deadline: u64,
+    /// Before this tick no enabled interrupt is requested, and no frame ends.
+    next_interrupt: u64,
     pub(crate) memory: Memory,
     pub(crate) divider: Divider,
     pub(crate) interrupts: Interrupts,
@@ -94,6 +96,7 @@ impl System {
         let mut system = Self {
             now: POWER_ON,
             deadline: 0,
+            next_interrupt: 0,
             memory: Memory::new(&mut noise),
             divider: Divider {
                 start: POWER_ON,
@@ -136,6 +139,12 @@ impl System {
     #[inline]
     fn look_up(&mut self) {
         self.deadline = 0;
+    }
+
+    /// As [`Self::look_up`], after a change that may have brought an interrupt closer.
+    #[inline]
+    fn reschedule(&mut self) {
+        (self.deadline, self.next_interrupt) = (0, 0);
     }
 
     fn catch_up_timer(&mut self, now: u64) {

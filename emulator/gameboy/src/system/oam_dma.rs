@@ -187,6 +187,7 @@ impl System {
     }
 
     /// What the CPU reads instead, if it collides with a transfer.
+    #[cold]
     pub(super) fn read_against_oam_dma(&mut self, now: u64, address: u16) -> Option<u8> {
         self.catch_up_oam_dma(now);
         if !self.oam_dma_has_bus_of(address) {
@@ -207,6 +208,7 @@ impl System {
     }
 
     /// Returns whether the CPU's write collided with a transfer, and so went astray.
+    #[cold]
     pub(super) fn write_against_oam_dma(&mut self, now: u64, address: u16, value: u8) -> bool {
         self.catch_up_oam_dma(now);
         if !self.oam_dma_has_bus_of(address) {

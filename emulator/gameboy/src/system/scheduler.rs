@@ -28,6 +28,7 @@ impl System {
     /// Runs until the tick `until`, or until one of `stop_on` happens. Returns those that did.
     pub(crate) fn run(&mut self, cpu: &mut Cpu, until: u64, stop_on: Events) -> Events {
         self.events = Events::empty();
+        self.reschedule();
         self.poll();
         let rom = self.cartridge.shared_rom().clone();
         while self.now < until && !self.events.intersects(stop_on) {
@@ -49,6 +50,7 @@ impl System {
         mut watch: &mut dyn FnMut(Access),
     ) -> Events {
         self.events = Events::empty();
+        self.reschedule();
         self.poll();
         self.step(cpu, self.now, &mut watch);
         self.poll();
@@ -61,7 +63,7 @@ impl System {
     fn poll(&mut self) {
         self.catch_up_enabled_interrupts(self.now);
         if self.sleep == Sleep::Awake {
-            self.watch_for_hblank();
+            self.watch_for_hblank(self.now);
         }
         if self.ppu.screen.frame_finished {
             self.finish_frame();
@@ -71,13 +73,26 @@ impl System {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn catch_up_enabled_interrupts(&mut self, now: u64) {
-        if self.interrupts.enabled.contains(Interrupt::TIMER) {
+        if now >= self.next_interrupt {
+            self.meet_deadline(now);
+        }
+    }
+
+    #[inline(never)]
+    fn meet_deadline(&mut self, now: u64) {
+        let enabled = self.interrupts.enabled;
+        if enabled.contains(Interrupt::TIMER) {
             self.catch_up_timer(now);
         }
-        self.catch_up_serial(now);
+        if enabled.contains(Interrupt::SERIAL) {
+            self.catch_up_serial(now);
+        }
         self.catch_up_ppu(now);
+        if self.shortcuts {
+            self.next_interrupt = self.interrupt_deadline(enabled);
+        }
     }
 
     #[cold]
@@ -154,8 +169,7 @@ impl System {
             // Only `ei`'s delay holds the interrupt back.
             return 0;
         }
-        self.interrupt_deadline(self.interrupts.enabled)
-            .min(self.hdma_deadline())
+        self.next_interrupt.min(self.hdma_deadline())
     }
 
     /// The earliest tick at which one of `wanted` could be requested, or a frame end.
@@ -189,6 +203,7 @@ impl System {
             Some(Signal::Stop) => {
                 self.stop(cpu);
                 self.finish_hdma_in_speed_switch();
+                self.reschedule();
             }
             Some(Signal::IllegalOpcode(opcode)) => {
                 self.sleep = Sleep::Locked(opcode);

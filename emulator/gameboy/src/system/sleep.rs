@@ -87,7 +87,7 @@ impl System {
         // The clock needs some notice to start again: half a machine cycle, or on a CGB a whole one.
         let notice = self.divider.cycle() >> u8::from(!self.model.is_color());
         let waking = if self.interrupts.pending().is_empty() {
-            self.interrupt_deadline(self.interrupts.enabled) + notice
+            self.next_interrupt + notice
         } else {
             0
         };
@@ -189,6 +189,7 @@ impl System {
             self.divider.start = self.now;
             self.apu.set_stopped(self.now, &self.divider, false);
             self.ppu.set_cut_off(false);
+            self.reschedule();
             self.wake();
         }
     }

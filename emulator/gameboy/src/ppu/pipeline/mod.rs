@@ -4,6 +4,8 @@
 //! A line is 168 pixels, of which the first eight are junk that falls off the left of the screen.
 //! Three things hold the shifting up: fine scrolling, the start of the window, and objects.
 
+mod shortcuts;
+
 use super::Dot;
 use super::fetcher::{Fetcher, READY, WindowCell};
 use super::objects::{LineObjects, OFF_RIGHT, Object};
@@ -134,18 +136,19 @@ impl Pipeline {
         shortcuts: bool,
     ) -> bool {
         while self.dot < dot {
-            let object = objects.found().get(usize::from(self.next_object)).copied();
-            if !(shortcuts && self.glide(dot, scene, object, row)) {
-                self.run_dot(scene, objects, row);
-            }
-            if self.x >= LINE_END {
-                return true;
+            let object = self.next_object(objects);
+            if !(shortcuts && self.is_steady() && self.hurry(dot, scene, object, row)) {
+                self.run_dot(scene, object, row);
+                if self.x >= LINE_END {
+                    return true;
+                }
             }
         }
         false
     }
 
-    fn run_dot(&mut self, scene: &Scene, objects: &LineObjects, row: &mut Row) {
+    #[inline(never)]
+    fn run_dot(&mut self, scene: &Scene, object: Option<Object>, row: &mut Row) {
         self.dot += 1;
         if self.window == Window::Matched {
             (self.window, self.window_column) = (Window::Starting, 0);
@@ -153,7 +156,7 @@ impl Pipeline {
         }
         let x = self.x;
         let reload = self.reload.take();
-        let object = self.object_due(scene, objects);
+        let object = object.filter(|&object| self.is_due(object, scene));
         if let (Some(object), 1..) = (object, self.object_step) {
             return self.fetch_object(object, scene, row);
         }
@@ -178,18 +181,25 @@ impl Pipeline {
         }
     }
 
-    /// The object that holds up shifting at this pixel, if any.
-    fn object_due(&mut self, scene: &Scene, objects: &LineObjects) -> Option<Object> {
+    /// The first object that has not been passed.
+    #[inline(always)]
+    fn next_object(&mut self, objects: &LineObjects) -> Option<Object> {
         loop {
             let object = *objects.found().get(usize::from(self.next_object))?;
             if object.x >= self.x {
-                let fetching = self.object_step > 0 || scene.fetches_objects();
-                return (object.x == self.x && fetching).then_some(object);
+                return Some(object);
             }
             self.next_object += 1;
         }
     }
 
+    /// Whether an object holds up shifting at this pixel.
+    #[inline(always)]
+    fn is_due(&self, object: Object, scene: &Scene) -> bool {
+        object.x == self.x && (self.object_step > 0 || scene.fetches_objects())
+    }
+
+    #[inline(always)]
     fn fetch_object(&mut self, object: Object, scene: &Scene, row: &mut Row) {
         match self.object_step {
             1 => self.object_tile = object.read_tile(scene),
@@ -264,6 +274,7 @@ impl Pipeline {
     }
 
     /// One step of the background fetcher, in a dot that began with the pixel count at `x`.
+    #[inline(always)]
     fn fetch(&mut self, scene: &Scene, x: u8) {
         // On a CGB, a match of WX takes the bus from the fetcher for that dot, even inside the
         // window (mealybug `m3_wx_4_change`).
@@ -378,51 +389,6 @@ impl Pipeline {
         self.window_line = self
             .window_line
             .wrapping_add(u8::from(enabled && self.window_carried));
-    }
-
-    /// The shortcut: shifts up to a tile at a time for as long as every dot shifts a pixel and
-    /// nothing is matched. Returns whether it got anywhere.
-    #[inline(always)]
-    fn glide(&mut self, dot: Dot, scene: &Scene, object: Option<Object>, row: &mut Row) -> bool {
-        let mut stop = object.map_or(LINE_END, |object| object.x).min(LINE_END - 1);
-        if scene.window_armed && scene.wx >= self.x {
-            stop = stop.min(scene.wx);
-        }
-        let mut left = (Dot::from(stop) - Dot::from(self.x)).min(dot - self.dot);
-        let steady = self.fine_count.is_none()
-            && matches!(self.window, Window::Off | Window::On)
-            && !self.window_just_enabled
-            && self.reload.is_none()
-            && self.fifo_length > 0
-            && self.fifo_length + self.fetcher.step >= READY;
-        if left <= 0 || !steady {
-            return false;
-        }
-        self.dot += left;
-        while left > 0 {
-            let count = self.fifo_length.min(left as u8);
-            let (from, to) = (self.fetcher.step, READY.min(self.fetcher.step + count));
-            if from == 0 {
-                self.read_map(scene, self.x, self.x + 1);
-            }
-            if from <= 2 && to > 2 {
-                self.fetcher.read_plane(scene, 0);
-            }
-            if from <= 4 && to > 4 {
-                self.fetcher.read_plane(scene, 1);
-            }
-            row.put_background(self.x, self.fifo);
-            self.x += count;
-            left -= Dot::from(count);
-            if count == self.fifo_length {
-                self.take_tile();
-            } else {
-                self.fifo >>= 8 * count;
-                self.fifo_length -= count;
-                self.fetcher.step = to;
-            }
-        }
-        true
     }
 
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
