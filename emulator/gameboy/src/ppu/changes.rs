@@ -154,7 +154,10 @@ impl Ppu {
         let [control, scy, scx, bgp] = self.changes.originals;
         (self.scene.control, self.scene.scy, self.scene.scx) =
             (Lcdc::from_bits_retain(control), scy, scx);
-        self.palettes.set_bgp_unseen(bgp);
+        // In CGB mode BGP does nothing, and is written without a note.
+        if !self.scene.cgb_mode {
+            self.palettes.set_bgp_unseen(bgp);
+        }
     }
 
     /// The line has to go through the pipeline after all, which now makes the noted changes.

@@ -156,7 +156,6 @@ const CGB_E: Timing = Timing {
 };
 
 const CGB_E_DOUBLE: Timing = Timing {
-    ly_changes: 1,
     ly_wraps: 6,
     mode_1: 2,
     mode_1_ends: 3,
