@@ -11,6 +11,10 @@ use crate::cli::RunArgs;
 use crate::error::{Error, Result};
 use crate::{files, output};
 
+const SETTINGS_LIMIT: u64 = 1 << 20;
+/// Enough for a press on every frame for four hours.
+const SCRIPT_LIMIT: u64 = 16 << 20;
+
 /// Plays `machine` in a window, in the terminal or headless, and writes what `args` ask for.
 ///
 /// State slots and screenshots are named after `path`. A `Stop::Error` ends with status 1.
@@ -63,7 +67,7 @@ pub(crate) fn run(machine: &mut dyn Machine, path: &Path, args: &RunArgs) -> Res
 pub(crate) fn settings(args: &RunArgs) -> Result<Settings> {
     let usual = || Settings::path().filter(|path| path.exists());
     let mut settings = match args.settings.clone().or_else(usual) {
-        Some(path) => files::parse(&path)?,
+        Some(path) => files::parse(&path, SETTINGS_LIMIT)?,
         None => Settings::default(),
     };
     settings.scale = args.scale.map_or(settings.scale, usize::from);
@@ -72,7 +76,8 @@ pub(crate) fn settings(args: &RunArgs) -> Result<Settings> {
 }
 
 pub(crate) fn script(path: Option<&Path>) -> Result<ButtonScript> {
-    Ok(path.map(files::parse).transpose()?.unwrap_or_default())
+    let script = path.map(|path| files::parse(path, SCRIPT_LIMIT));
+    Ok(script.transpose()?.unwrap_or_default())
 }
 
 fn plan(args: &RunArgs, settings: &Settings) -> Result<Plan> {
@@ -108,6 +113,12 @@ pub(crate) fn protect(input: &Path, args: &RunArgs) -> Result {
 /// Finds before the run what would otherwise fail, or do harm, after it.
 fn check_outputs(machine: &dyn Machine, program: &Path, args: &RunArgs) -> Result {
     protect(program, args)?;
+    let mut streams = [&args.wav, &args.movie, &args.record].into_iter().flatten();
+    if streams.any(|path| files::is_stdout(path)) {
+        return Err(Error::usage(
+            "--wav, --movie and --record need a file, not `-`",
+        ));
+    }
     for output in [&args.screenshot, &args.report, &args.save_state] {
         if let Some(output) = output
             && let Some(folder) = output.parent().filter(|p| !p.as_os_str().is_empty())

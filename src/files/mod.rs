@@ -16,7 +16,7 @@ pub(crate) use kind::{Kind, has_extension};
 const MIB: u64 = 1 << 20;
 /// The largest ROM, disk, source file or archive, before and after unpacking.
 pub(crate) const PROGRAM_LIMIT: u64 = 64 * MIB;
-/// The largest manifest, script, settings file or picture.
+/// The largest manifest, list, symbol file or picture.
 pub(crate) const TEXT_LIMIT: u64 = 64 * MIB;
 
 /// The file that a command was given, unpacked and recognised.
@@ -86,15 +86,19 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 /// Reads a text file, in any usual encoding and with any line ends.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    match tritboy_source::decode(&read(path, TEXT_LIMIT)?) {
+    decode(path, &read(path, TEXT_LIMIT)?)
+}
+
+fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
+    match tritboy_source::decode(bytes) {
         Ok(text) => Ok(text.into_string()),
         Err(cause) => Err(Error::file(path, cause)),
     }
 }
 
 /// Reads and parses a text file, naming `FILE:LINE` for a mistake.
-pub(crate) fn parse<T: FromStr<Err = LineError>>(path: &Path) -> Result<T> {
-    let parsed = read_text(path)?.parse();
+pub(crate) fn parse<T: FromStr<Err = LineError>>(path: &Path, limit: u64) -> Result<T> {
+    let parsed = decode(path, &read(path, limit)?)?.parse();
     parsed.map_err(|mistake| Error::usage(format_args!("{}:{mistake}", path.display())))
 }
 

@@ -153,7 +153,8 @@ fn files_past_the_limits_are_refused() {
         ("large.gb", "8 MiB"),
         ("bomb.gb.gz", "the limit is 64 MiB"),
         ("game.gb --load-state huge.gb", "the limit is 64 MiB"),
-        ("game.gb --input /dev/zero", "the limit is 64 MiB"),
+        ("game.gb --input /dev/zero", "the limit is 16 MiB"),
+        ("game.gb --settings large.gb", "the limit is 1 MiB"),
     ] {
         sandbox.run(&format!("{words} --headless")).ends(2, message);
     }

@@ -3,6 +3,7 @@
 mod canvas;
 mod terminal;
 mod text_console;
+mod threaded;
 mod window;
 
 use std::io::{self, IsTerminal};
@@ -44,12 +45,12 @@ pub(crate) fn open(
     scale: usize,
     console: &mut Console,
 ) -> Result<Box<dyn Screen>, Error> {
-    let no_window = match window::Window::open(&profile.title, picture, scale) {
+    let no_window = match open_window(profile.title.clone(), picture, scale) {
         Ok(window) => {
             console.prints = profile.text_console;
             console.reads = profile.text_console;
             console.has_keyboard = true;
-            return Ok(Box::new(window));
+            return Ok(window);
         }
         Err(cause) => cause,
     };
@@ -63,6 +64,23 @@ pub(crate) fn open(
         Ok(terminal) => Ok(Box::new(terminal)),
         Err(cause) => Err(Error::NoScreen(cause.to_string())),
     }
+}
+
+fn open_window(
+    title: String,
+    picture: Picture<'_>,
+    scale: usize,
+) -> Result<Box<dyn Screen>, String> {
+    /// A picture of any size gets a window about as tall as a Game Boy's at the same `scale`.
+    const UNIT_HEIGHT: usize = 144;
+    let scale = ((scale * UNIT_HEIGHT + picture.height / 2) / picture.height).max(1);
+    let (width, height) = (picture.width * scale, picture.height * scale);
+    let open = move || window::Window::open(&title, width, height);
+    // macOS allows windows on the main thread only.
+    Ok(match cfg!(target_os = "macos") {
+        true => Box::new(open()?),
+        false => Box::new(threaded::Threaded::open(open)?),
+    })
 }
 
 /// The largest size of the picture's shape that fits: a whole multiple, unless it must shrink.

@@ -9,8 +9,6 @@ use super::{Overlay, Screen};
 use crate::input::Event;
 use crate::{Error, Input, MouseButton, Picture};
 
-/// A picture of any size gets a window about as tall as a Game Boy's at the same `scale`.
-const UNIT_HEIGHT: usize = 144;
 const MOUSE_BUTTONS: [(minifb::MouseButton, MouseButton); 3] = [
     (minifb::MouseButton::Left, MouseButton::Left),
     (minifb::MouseButton::Middle, MouseButton::Middle),
@@ -57,15 +55,13 @@ impl InputCallback for KeyEdges {
 }
 
 impl Window {
-    pub(super) fn open(title: &str, picture: Picture<'_>, scale: usize) -> Result<Self, String> {
-        let scale = ((scale * UNIT_HEIGHT + picture.height / 2) / picture.height).max(1);
+    pub(super) fn open(title: &str, width: usize, height: usize) -> Result<Self, String> {
         let options = WindowOptions {
             resize: true,
             scale_mode: ScaleMode::UpperLeft,
             ..WindowOptions::default()
         };
         let title = title.replace('\0', "");
-        let (width, height) = (picture.width * scale, picture.height * scale);
         let mut window = minifb::Window::new(&title, width, height, options)
             .map_err(|error| format!("{error:?}"))?;
         // minifb's own pacing drifts, and would cap fast-forward.
