@@ -8,7 +8,7 @@ use crate::sandbox::Sandbox;
 /// `-` is a pause, and `*N` repeats.
 #[rustfmt::skip]
 const GAMES: [(&str, &str, &str); 16] = [
-    ("144p-test-suite.gb", "start down a", "up"),
+    ("144p-test-suite.gb", "start down a", "select - up a"),
     ("2048gb.gb", "-*2 start -", "left down right up left down"),
     ("brekstascat.gb", "-*4 a*190", "down*3 left*3"),
     ("dawn-will-come.gb", "start -*2 a*22", "b -*3"),

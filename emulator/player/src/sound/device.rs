@@ -1,7 +1,6 @@
 //! The sound card, through cpal.
 
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
@@ -11,15 +10,12 @@ use crate::Sample;
 
 /// The period to ask for, in samples; a device's default can be very long.
 const PERIOD: u32 = 512;
-/// A stream that fails sooner than this is not opened again.
-const TRUSTED_AFTER: Duration = Duration::from_secs(2);
 
 pub(crate) struct Speaker {
     _stream: cpal::Stream,
     sender: Sender,
     errors: mpsc::Receiver<cpal::Error>,
     rate: u32,
-    opened: Instant,
 }
 
 impl Speaker {
@@ -66,7 +62,6 @@ impl Speaker {
             _stream: stream,
             sender,
             errors,
-            opened: Instant::now(),
             rate,
         })
     }
@@ -79,8 +74,7 @@ impl Speaker {
     /// or why the device is gone for good.
     pub(crate) fn play(&mut self, samples: &[Sample], volume: f32) -> Result<f64, String> {
         match self.errors.try_recv() {
-            // The system may have another default device by now.
-            Ok(_) if self.opened.elapsed() > TRUSTED_AFTER => *self = Self::open()?,
+            Ok(error) if error.kind() == ErrorKind::StreamInvalidated => *self = Self::open()?,
             Ok(error) => return Err(error.to_string()),
             Err(_) => {}
         }
