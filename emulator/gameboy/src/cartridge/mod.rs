@@ -206,14 +206,12 @@ impl Cartridge {
     }
 
     /// The ROM, on a loan that does not hold the cartridge.
-    #[allow(dead_code)]
     pub(crate) fn shared_rom(&self) -> &Arc<[u8]> {
         &self.rom
     }
 
     /// The bank at $A000, if that is a whole bank of plain RAM which can be read and written. That
     /// changes only with [`Self::write_control`].
-    #[allow(dead_code)]
     pub(crate) fn plain_ram(&self) -> Option<&[u8]> {
         let plain = self.mapping.ram_readable
             && self.mapping.ram_writable
