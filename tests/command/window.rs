@@ -1,6 +1,6 @@
 //! The real window, under Xvfb. `scripts/test` installs that and sets `TRITBOY_TEST_WINDOW`.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::process::{Command, Stdio};
 
 use crate::roms::*;
@@ -186,6 +186,32 @@ fn slots_rewind_and_reset_move_through_time_and_lose_no_save() {
 }
 
 #[test]
+fn sbtcvm_takes_typed_keys_and_has_slots_too() {
+    let counts_keys = "var n=@0\nlabel again\nkeyprompt\nadd n,@1\nset n\ndumpd n\ngoto again\n";
+    let Some(mut desktop) = Desktop::play(Sandbox::with(counts_keys.as_bytes()), "--lang sstnpl")
+    else {
+        return;
+    };
+    let stdout = desktop.game.as_mut().unwrap().child().stdout.take();
+    let mut console = BufReader::new(stdout.unwrap()).bytes();
+    let mut count_after = |keys| {
+        desktop.xdotool(keys);
+        console
+            .find(|byte| byte.as_ref().unwrap().is_ascii_digit())
+            .unwrap()
+            .unwrap()
+    };
+    let counts = [
+        "sleep 0.5 key p",
+        "key F5 sleep 0.2 key r",
+        "key F8 sleep 0.2 key m",
+    ]
+    .map(&mut count_after);
+    assert_eq!(&counts, b"122");
+    desktop.quit();
+}
+
+#[test]
 fn a_recorded_script_replays_exactly_even_through_fast_forward() {
     let Some(mut desktop) =
         pad_desktop("--no-save --record in.txt --save-state played --report r.json")
@@ -209,8 +235,6 @@ fn a_recorded_script_replays_exactly_even_through_fast_forward() {
 #[test]
 #[cfg(feature = "sound")]
 fn the_sound_reaches_the_device() {
-    use std::io::Read;
-
     let sandbox = Sandbox::with(&rom(PLAIN, &[&beep()]));
     let card = sandbox.path("card");
     assert!(

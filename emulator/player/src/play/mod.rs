@@ -2,6 +2,7 @@
 
 mod hotkeys;
 
+use std::collections::VecDeque;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -45,6 +46,8 @@ struct Player<'s, 'm> {
     speaker: Option<Speaker>,
     pads: Option<Pads>,
     events: Vec<Event>,
+    /// A program may clear its key queue between reads, so pasted keys go in one per tick.
+    typed: VecDeque<char>,
     controls: Controls,
     slots: Slots,
     rewind: Rewind,
@@ -79,6 +82,7 @@ impl<'s, 'm> Player<'s, 'm> {
             speaker: None,
             pads: None,
             events: Vec::new(),
+            typed: VecDeque::new(),
             controls: Controls::new(bindings, profile.players, profile.typed_keys),
             slots: Slots::new(program),
             rewind: Rewind::new(session.frame_rate()),
@@ -171,6 +175,7 @@ impl<'s, 'm> Player<'s, 'm> {
         }
         match event {
             Event::Direct(Input::Typed(_)) if !self.session.profile.typed_keys => {}
+            Event::Direct(Input::Typed(character)) => self.typed.push_back(character),
             Event::Direct(input) => self.session.machine.input(input),
             Event::PadConnected(_, name) => self.notify(format!("{name} connected")),
             Event::PadDisconnected(_) => self.notify("Pad disconnected"),
@@ -180,6 +185,9 @@ impl<'s, 'm> Player<'s, 'm> {
     }
 
     fn run_frames(&mut self, due: u64) -> Result<(), Error> {
+        if let Some(character) = self.typed.pop_front() {
+            self.session.machine.input(Input::Typed(character));
+        }
         let speed = self.speed();
         if speed > 1 {
             self.use_nominal_rate();

@@ -71,10 +71,15 @@ fn open_window(
     picture: Picture<'_>,
     scale: usize,
 ) -> Result<Box<dyn Screen>, String> {
-    /// A picture of any size gets a window about as tall as a Game Boy's at the same `scale`.
+    /// Any picture gets a window at least as tall as a Game Boy's at the same `scale`, which
+    /// leaves room for a machine that changes its picture's size.
     const UNIT_HEIGHT: usize = 144;
-    let scale = ((scale * UNIT_HEIGHT + picture.height / 2) / picture.height).max(1);
-    let (width, height) = (picture.width * scale, picture.height * scale);
+    let least_height = scale * UNIT_HEIGHT;
+    let scale = ((least_height + picture.height / 2) / picture.height).max(1);
+    let (width, height) = (
+        picture.width * scale,
+        least_height.max(picture.height * scale),
+    );
     let open = move || window::Window::open(&title, width, height);
     // macOS allows windows on the main thread only.
     Ok(match cfg!(target_os = "macos") {
