@@ -104,7 +104,7 @@ impl Machine for Handheld {
     fn profile(&self) -> Profile {
         let name = self.path.file_stem().unwrap_or_default().display();
         Profile {
-            title: format!("{name} - Tritboy (F1 for keys)"),
+            title: name.to_string(),
             cycles_per_second: CYCLES_PER_SECOND as f64,
             cycles_per_frame: CYCLES_PER_FRAME as f64,
             players: if self.core.model().is_super() { 2 } else { 1 },

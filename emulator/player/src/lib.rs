@@ -30,6 +30,7 @@ pub use machine::{
     Buttons, ConsoleNeed, Flush, Input, Machine, MouseButton, Picture, Profile, Sample, Stop,
 };
 pub use save_file::SaveFile;
+pub use screen::can_open_window;
 pub use script::ButtonScript;
 pub use session::{Limits, Plan, Session};
 pub use settings::{ColorMode, Palette, Settings};

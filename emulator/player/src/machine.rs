@@ -40,7 +40,7 @@ pub struct Picture<'a> {
 /// The facts about a machine that stay the same for a whole run.
 #[derive(Clone, Debug)]
 pub struct Profile {
-    /// The window's title.
+    /// The program's name, for the window's title.
     pub title: String,
     /// Cycles in an emulated second.
     pub cycles_per_second: f64,

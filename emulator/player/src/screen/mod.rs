@@ -45,7 +45,8 @@ pub(crate) fn open(
     scale: usize,
     console: &mut Console,
 ) -> Result<Box<dyn Screen>, Error> {
-    let no_window = match open_window(profile.title.clone(), picture, scale) {
+    let title = format!("{} - Tritboy (F1 for keys)", profile.title);
+    let no_window = match open_window(title, picture, scale) {
         Ok(window) => {
             console.prints = profile.text_console;
             console.reads = profile.text_console;
@@ -64,6 +65,11 @@ pub(crate) fn open(
         Ok(terminal) => Ok(Box::new(terminal)),
         Err(cause) => Err(Error::NoScreen(cause.to_string())),
     }
+}
+
+/// Whether [`Session::play`](crate::Session::play) would get a window, and leave the terminal alone.
+pub fn can_open_window() -> bool {
+    window::Window::open("", 1, 1).is_ok()
 }
 
 fn open_window(
