@@ -136,6 +136,7 @@ impl GameBoy {
             self.boot_rom.clone(),
             self.shortcuts,
         ));
+        self.link_overshoot = 0;
         self.connect_outputs();
     }
 

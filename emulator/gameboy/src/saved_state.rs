@@ -89,6 +89,7 @@ impl GameBoy {
     fn transfer(&mut self, archive: &mut Archive) {
         archive.group("cpu", |archive| self.cpu.transfer(archive));
         self.system.transfer(archive, self.boot_rom.as_ref());
+        archive.time("link_overshoot", &mut self.link_overshoot);
     }
 
     /// The title, and the sum of the ROM's bytes as it was loaded.

@@ -136,10 +136,10 @@ impl Ppu {
                 (last & (before | opened | third)) | (before & opened & third),
             );
             self.copy_row(row - 1, row - 2);
-            if row % 4 == 0 {
+            if row.is_multiple_of(4) {
                 self.copy_row(row - 1, row - 4);
             }
-            if row % 8 == 0 {
+            if row.is_multiple_of(8) {
                 self.copy_row(row - 1, 0);
             }
         }

@@ -164,8 +164,11 @@ impl Ppu {
 
     #[cold]
     fn switch(&mut self, now: u64, control: Lcdc) {
-        self.advance(now);
+        // The last two pixels never reach the panel.
+        self.advance_by(now, -2);
         self.settle_and_paint();
+        self.advance(now);
+        self.settle();
         self.calm_ticks = 0;
         self.switch_off_hblank = self.hblank_for_hdma().unwrap_or(now);
         self.scene.control = control;

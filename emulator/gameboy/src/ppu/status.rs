@@ -1,4 +1,4 @@
-//! LY, STAT and the PPU's interrupts.
+//! The PPU's interrupts.
 //!
 //! The four sources of the STAT interrupt are ORed into one line, and only its rise requests the
 //! interrupt. So a source that rises while another is high is lost (mooneye `stat_irq_blocking`),
@@ -24,9 +24,9 @@ const LY_SETTLING: Dot = 2;
 /// In line 153, LY's change to 0 reaches the comparison here.
 const LY_WRAP_DOT: Dot = 8;
 /// The OAM source is only a pulse, which ends here; it does not last through mode 2.
-const OAM_PULSE_END: Dot = 4;
+pub(super) const OAM_PULSE_END: Dot = 4;
 /// Apart from HBlank, sources rise and fall only in the first dots of a line.
-const LAST_EDGE: Dot = LY_WRAP_DOT + LY_SETTLING;
+pub(super) const LAST_EDGE: Dot = LY_WRAP_DOT + LY_SETTLING;
 
 #[derive(Clone, Debug)]
 pub(super) struct Status {
@@ -88,7 +88,7 @@ impl Status {
 
 impl Ppu {
     /// What LYC is compared with at the beam, and for how many dots LY has had that value.
-    fn compared_line(&self) -> (u8, Dot) {
+    pub(super) fn compared_line(&self) -> (u8, Dot) {
         match self.scene.line {
             LAST_LINE if self.dot >= LY_WRAP_DOT => (0, self.dot - LY_WRAP_DOT),
             0 => (0, LAST_DOT),
@@ -203,7 +203,7 @@ impl Ppu {
         if self.dot < last_edge || self.status.lyc_due != NEVER {
             0
         } else if self.awaits_hblank() {
-            let hblank = self.earliest_hblank(self.dot).min(self.false_hblank);
+            let hblank = self.earliest_hblank().min(self.false_hblank);
             (hblank + self.timing.hblank_source_lag).min(LAST_DOT + 1)
         } else {
             LAST_DOT + 1
@@ -316,105 +316,6 @@ impl Ppu {
         }
         // The VBlank source rises at the frame's own deadline.
         deadline
-    }
-
-    #[inline]
-    pub(super) fn read_ly(&self) -> u8 {
-        let (line, dot, changes) = (self.scene.line, self.dot, self.timing.ly_changes);
-        match line {
-            _ if !self.is_on() => 0,
-            LAST_LINE if dot >= self.timing.ly_wraps => 0,
-            1.. if dot == changes => line & (line - 1),
-            _ if dot == LAST_DOT + 1 + changes => line & (line + 1),
-            _ if dot > LAST_DOT + 1 + changes => line + 1,
-            _ => line,
-        }
-    }
-
-    /// The first tick at which LY might read differently.
-    pub(super) fn ly_stable_until(&self) -> u64 {
-        let changes = self.timing.ly_changes;
-        match self.scene.line {
-            _ if self.dot <= changes => self.time_of(self.dot + 1),
-            LAST_LINE if self.dot < self.timing.ly_wraps => self.time_of(self.timing.ly_wraps),
-            _ => self.time_of((LAST_DOT + 1 + changes).max(self.dot + 1)),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn read_stat(&mut self) -> u8 {
-        let (mode, matches) = if self.is_on() {
-            (self.mode(), self.lyc_flag())
-        } else {
-            (0, self.status.lyc_matches)
-        };
-        0x80 | self.status.enabled.bits() | (u8::from(matches) << 2) | mode
-    }
-
-    fn lyc_flag(&self) -> bool {
-        let (line, age) = self.compared_line();
-        if age >= self.timing.lyc_flag_returns {
-            line == self.status.lyc
-        } else {
-            age < self.timing.lyc_flag_drops
-                && line.checked_sub(1).unwrap_or(LAST_LINE) == self.status.lyc
-        }
-    }
-
-    #[inline(always)]
-    fn mode(&mut self) -> u8 {
-        let (line, dot, timing) = (self.scene.line, self.dot, self.timing);
-        if line >= VBLANK_LINE {
-            return u8::from(line > VBLANK_LINE || dot >= timing.mode_1);
-        }
-        if dot
-            >= if self.first_line {
-                timing.first_line_mode_3
-            } else {
-                timing.mode_3
-            }
-        {
-            return if self.hblank_lasted(timing.mode_0_lag) {
-                0
-            } else {
-                3
-            };
-        }
-        match line {
-            0 if self.first_line => 0,
-            0 if dot < timing.mode_1_ends => 1,
-            0 if dot < timing.line_0_mode_2 => 0,
-            // Mode 2 is the PPU holding OAM, which it cannot while DMA does.
-            _ if dot < timing.mode_2 || self.scene.dma_address.is_some() => 0,
-            _ => 2,
-        }
-    }
-
-    /// Whether the line's last pixel was at least `dots` ago.
-    #[inline(always)]
-    pub(super) fn hblank_lasted(&mut self, dots: Dot) -> bool {
-        self.dot >= super::EARLIEST_HBLANK && self.earliest_hblank(self.dot) + dots <= self.dot
-    }
-
-    /// The first tick at which STAT might read differently.
-    pub(super) fn stat_stable_until(&mut self) -> u64 {
-        let (dot, timing) = (self.dot, self.timing);
-        let mode_3 = if self.first_line {
-            timing.first_line_mode_3
-        } else {
-            timing.mode_3
-        };
-        let until = match self.scene.line {
-            LAST_LINE if dot <= LAST_EDGE + 2 => dot + 1,
-            _ if dot < OAM_PULSE_END => dot + 1,
-            VBLANK_LINE.. => LAST_DOT + 1,
-            _ if dot < mode_3 => mode_3,
-            _ => match self.earliest_hblank(dot) + timing.mode_0_lag {
-                mode_0 if mode_0 > dot => mode_0.min(LAST_DOT + 1),
-                _ => LAST_DOT + 1,
-            },
-        };
-        self.time_of(until)
     }
 
     /// LYC reaches the comparison some dots after it is written.

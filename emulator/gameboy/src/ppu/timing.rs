@@ -1,7 +1,8 @@
 //! How the CPU's accesses line up with the PPU's dots, for each model and speed.
 //!
 //! The PPU itself keeps the same schedule everywhere. What differs is how long its signals take to
-//! reach the CPU's bus and back, and where in a machine cycle the CPU reads and writes.
+//! reach the CPU's bus and back, and where in a machine cycle the CPU reads and writes. The figures
+//! are the ones that the gambatte, docboy, age and mealybug suites pin down.
 
 use super::Dot;
 use crate::model::Model;
@@ -9,7 +10,7 @@ use crate::model::Model;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
     // The dots from which a read sees a change.
-    /// For this one dot LY reads as its old and new values ANDed; after it, as the new one.
+    /// Before the line begins. For this one dot LY reads as its old and new values ANDed.
     pub(super) ly_changes: Dot,
     /// LY reads 0 from here in line 153.
     pub(super) ly_wraps: Dot,
@@ -43,7 +44,7 @@ pub(super) struct Timing {
     /// How many dots later the first line after switching on starts to draw.
     pub(super) first_line_lag: Dot,
 
-    // The last dot, counted from a write, in which the PPU still sees the old value.
+    // The last dot, counted from a write by the CPU or a DMA unit, in which the PPU still sees the old value.
     pub(super) lcdc_delay: Dot,
     pub(super) stat_delay: Dot,
     pub(super) scy_delay: Dot,
@@ -88,6 +89,9 @@ const DMG: Timing = Timing {
     vram_read_lock: lock(80, 84, 0),
     vram_write_lock: lock(83, 84, 0),
     palette_lock: lock(84, 85, 4),
+    hblank_source_lag: 1,
+    scan_lag: 0,
+    hdma_lag: 2,
     first_line_lag: 2,
     lcdc_delay: -2,
     stat_delay: 0,
@@ -95,29 +99,26 @@ const DMG: Timing = Timing {
     scx_delay: -2,
     lyc_delay: 2,
     palette_delay: -2,
+    dma_delay: -2,
+    hdma_delay: 0,
     wy_delay: -2,
     wx_delay: -1,
-    hblank_source_lag: 1,
-    scan_lag: 0,
-    dma_delay: -2,
-    hdma_lag: 2,
-    hdma_delay: 0,
 };
 
 const CGB_C: Timing = Timing {
     oam_write_lock: lock(0, 81, 0),
     vram_read_lock: lock(83, 85, 0),
     vram_write_lock: lock(83, 85, 0),
+    scan_lag: -1,
     lcdc_delay: 0,
     stat_delay: 2,
     scy_delay: 0,
     scx_delay: 0,
     lyc_delay: 6,
     palette_delay: -1,
+    hdma_delay: 1,
     wy_delay: 0,
     wx_delay: 0,
-    scan_lag: -1,
-    hdma_delay: 1,
     ..DMG
 };
 
@@ -132,6 +133,7 @@ const CGB_C_DOUBLE: Timing = Timing {
     vram_read_lock: lock(82, 84, 1),
     vram_write_lock: lock(82, 84, 1),
     palette_lock: lock(83, 85, 3),
+    scan_lag: -1,
     lcdc_delay: -1,
     stat_delay: 1,
     scy_delay: -1,
@@ -140,7 +142,6 @@ const CGB_C_DOUBLE: Timing = Timing {
     palette_delay: -1,
     wy_delay: -1,
     wx_delay: -1,
-    scan_lag: -1,
     ..CGB_C
 };
 
@@ -157,9 +158,8 @@ const CGB_E: Timing = Timing {
 
 const CGB_E_DOUBLE: Timing = Timing {
     ly_wraps: 6,
-    mode_1: 2,
-    mode_1_ends: 3,
-    line_0_mode_2: 3,
+    mode_1_ends: 2,
+    line_0_mode_2: 2,
     lyc_flag_drops: 2,
     oam_read_lock: lock(0, 83, 1),
     ..CGB_C_DOUBLE

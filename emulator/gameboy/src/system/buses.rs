@@ -181,7 +181,7 @@ impl System {
     #[inline(never)]
     fn run_plain_code(&mut self, cpu: &mut Cpu, rom: &[u8]) -> bool {
         let cycles =
-            self.deadline.saturating_sub(self.now + 1) / 4 >> u8::from(!self.divider.double_speed);
+            self.deadline.saturating_sub(self.now + 1) >> self.divider.cycle().trailing_zeros();
         let mut bus = FastBus::new(self, cycles + 1);
         let mut registers = *cpu;
         let reached_deadline = loop {

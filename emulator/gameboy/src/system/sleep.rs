@@ -152,6 +152,7 @@ impl System {
             // The opcode after STOP has been fetched already. A CGB E takes a cycle longer to begin
             // a dispatch (age `spsw-interrupts`).
             self.wake();
+            self.interrupts.enabled_at = NEVER;
             if !(self.interrupts.master_enable && self.model != Model::CgbC) {
                 self.now -= self.divider.cycle();
             }

@@ -155,7 +155,7 @@ fn random_step(random: &mut Random, kind: u64) -> Vec<u8> {
         // A speed switch, on consoles that have one
         19 if small == 0 => [
             write(0x4D, 1),
-            vec![0xF0, 0x4D, 0x3C, 0x28, 7, 0xAF, 0xE0, 0xFF, 0x10, 0, 0, 0],
+            vec![0xF0, 0x4D, 0x3C, 0x28, 6, 0x3E, byte, 0xE0, 0xFF, 0x10, 0],
         ]
         .concat(),
         // `inc de` inside OAM
