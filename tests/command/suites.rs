@@ -182,8 +182,8 @@ fn reports_hold_their_pictures_and_keep_names_as_text() {
 fn a_manifest_reads_alike_in_every_encoding_and_a_mistake_names_its_line() {
     let sandbox = suite();
     for manifest in encodings(&format!("{HEADER}café\tfib.gb\tcgb\t1\tfibonacci\t-\n")) {
-        sandbox.write("s/m.tsv", manifest);
-        assert_eq!(results(&sandbox, "s/m.tsv"), [("café".into(), true)]);
+        sandbox.write("s/list", manifest);
+        assert_eq!(results(&sandbox, "s/list"), [("café".into(), true)]);
     }
     sandbox.write(
         "s/m.tsv",

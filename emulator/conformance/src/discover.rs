@@ -34,13 +34,24 @@ pub fn discover(path: &Path, model: Option<Model>, files: &dyn Files) -> Result<
     };
     if path.is_dir() {
         search.folder(path)?;
-    } else if has_extension(path, &["tsv", "txt", "csv", "tab"]) {
+    } else if is_manifest(path, files) {
         search.manifest(path)?;
     } else {
         let siblings = entries(parent(path)).unwrap_or_default();
         search.rom(path, &files.read_rom(path)?, &pictures(&siblings));
     }
     Ok(search.found)
+}
+
+/// A file with a name of no known kind is a manifest if it starts with a row of columns.
+fn is_manifest(path: &Path, files: &dyn Files) -> bool {
+    let has_columns = || {
+        let text = tritboy_source::decode(&files.read(path).ok()?).ok()?;
+        Some(text.as_str().lines().next()?.contains('\t'))
+    };
+    let is_program =
+        has_extension(path, &ROM_EXTENSIONS) || has_extension(path, &ARCHIVE_EXTENSIONS);
+    has_extension(path, &["tsv", "txt", "csv"]) || (!is_program && has_columns() == Some(true))
 }
 
 struct Search<'a> {
@@ -59,8 +70,8 @@ impl Search<'_> {
             return Ok(());
         }
         let entries = entries(folder)?;
-        let is_manifest = |path: &&PathBuf| name(path).eq_ignore_ascii_case("manifest.tsv");
-        if let Some(manifest) = entries.iter().find(is_manifest) {
+        let is_usual_manifest = |path: &&PathBuf| name(path).eq_ignore_ascii_case("manifest.tsv");
+        if let Some(manifest) = entries.iter().find(is_usual_manifest) {
             return self.manifest(manifest);
         }
         let pictures = pictures(&entries);
