@@ -1,0 +1,45 @@
+//! What each operation costs under a placement, remembered so that the emitter is asked once.
+
+use super::{ENTRY_WEIGHT, Placement};
+use crate::emit::{BYTE_COST, Emitter};
+use crate::hash::Map;
+use crate::select::{Location, Op};
+
+#[derive(Default)]
+pub(super) struct Prices {
+    emitter: Emitter,
+    places: Vec<Location>,
+    /// By operation, and by the homes of its webs and the busy registers, three bits to a web.
+    known: Map<(u32, u64), Option<u64>>,
+}
+
+impl Prices {
+    /// `None` if the operation cannot be done with its webs where they are.
+    pub(super) fn of(&mut self, placement: &Placement, point: usize) -> Option<u64> {
+        const MOST_WEBS: usize = 18;
+        let inst = placement.insts[point];
+        if inst.results.len() + inst.sources.len() > MOST_WEBS {
+            return self.ask(placement, point);
+        }
+        let homes = inst.defines().chain(inst.reads()).map(|web| placement.homes[web].map_or(6, |reg| reg as u64));
+        let key = (point as u32, homes.fold(placement.busy(point).0.into(), |key: u64, home| key << 3 | home));
+        if let Some(&price) = self.known.get(&key) {
+            return price;
+        }
+        let price = self.ask(placement, point);
+        self.known.insert(key, price);
+        price
+    }
+
+    fn ask(&mut self, placement: &Placement, point: usize) -> Option<u64> {
+        // Frames start in high RAM.
+        let placed = placement.place(point, &|web| (web as u32 + 1) << 16 | 0xFF80, &mut self.places);
+        let mut price = self.emitter.emit(&placed)?;
+        if matches!(placed.inst.op, Op::Entry(None) | Op::Return(None)) {
+            // The callers pay for these.
+            let in_memory = placed.results.iter().chain(placed.sources).filter(|place| matches!(place, Location::Memory(_)));
+            price += in_memory.count() as u64 * (4 * ENTRY_WEIGHT + 3 * BYTE_COST);
+        }
+        Some(price)
+    }
+}
