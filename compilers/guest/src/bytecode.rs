@@ -6,6 +6,8 @@
 use num_bigint::BigInt;
 use tritboy_source::{Diagnostic, Span};
 
+use crate::State;
+
 /// A register, which starts at 0, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Slot(pub(crate) u32);
@@ -149,6 +151,24 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    /// The slots that a guest's instruction names and reads, in its order.
+    pub(crate) fn reads(self) -> [Option<Slot>; 2] {
+        match self {
+            Self::Compute(_, _, a, b) | Self::Branch(_, a, b, _) | Self::Call(_, _, [a, b], _) | Self::Store(b, a) => [Some(a), Some(b)],
+            Self::Move(_, a) | Self::Bits(_, a) | Self::Return(a) | Self::Load(_, a) | Self::Push(_, a) | Self::Truncate(a) | Self::WriteByte(a) | Self::WriteNumber(a) => [Some(a), None],
+            _ => [None; 2],
+        }
+    }
+
+    /// The slot that a guest's instruction names and writes. To a guest, `Truncate` is a move.
+    pub(crate) fn writes(self) -> Option<Slot> {
+        match self {
+            Self::Move(to, _) | Self::Compute(_, to, ..) | Self::Bits(to, _) | Self::Call(_, to, ..) | Self::Load(to, _) | Self::Pop(_, to) | Self::Read(to) | Self::Entropy(to) => Some(to),
+            Self::Truncate(_) => Some(Slot::LENGTH),
+            _ => None,
+        }
+    }
+
     pub(crate) fn target_mut(&mut self) -> Option<&mut Label> {
         match self {
             Self::Jump(target) | Self::Branch(.., target) | Self::Call(.., target) => Some(target),
@@ -189,11 +209,21 @@ pub(crate) enum Fault {
 }
 
 /// What a guest says when its machine is full.
-pub(crate) const GUEST_OUT_OF_MEMORY: &str = "out of memory; run it with --on host";
+const GUEST_OUT_OF_MEMORY: &str = "out of memory; run it with --on host";
 
 impl Program {
     pub(crate) fn text(&self, text: TextId) -> &str {
         &self.texts[text.0 as usize]
+    }
+
+    /// The fixed registers, then each other slot that the code names, with its first instruction.
+    pub(crate) fn slots_in_use(&self) -> impl Iterator<Item = (Slot, usize)> {
+        let fixed = (0..Slot::FIXED as u32).map(|number| (Slot(number), 0));
+        let named = self.code.iter().enumerate().flat_map(|(index, op)| {
+            op.reads().into_iter().chain([op.writes()]).flatten().map(move |slot| (slot, index))
+        });
+        let mut seen = vec![false; self.slots.len()];
+        fixed.chain(named).filter(move |(slot, _)| !std::mem::replace(&mut seen[slot.index()], true))
     }
 
     /// The source of an instruction.
@@ -210,4 +240,32 @@ impl Program {
         };
         Diagnostic::error(cause).at(self.place(site).span)
     }
+
+    /// How a guest ended, from the status that its runtime left, the instruction at which it
+    /// stopped and that instruction's site.
+    pub(crate) fn ending(&self, status: i32, last: usize, site: usize) -> State {
+        let fault = match (status, self.code[last]) {
+            (1, _) => return State::Finished,
+            (2, Op::Fail(cause)) => Fault::Raised(cause),
+            (3, _) => Fault::NoSuchCell,
+            (4, _) => Fault::OutOfMemory,
+            _ => return State::Running,
+        };
+        State::Failed(self.diagnose(fault, site, GUEST_OUT_OF_MEMORY))
+    }
+
+    /// The error for a program that stops fitting in a machine at an instruction.
+    pub(crate) fn too_large(&self, index: usize, cause: &str) -> Diagnostic {
+        Diagnostic::error(format!("out of memory: {cause}")).at(self.place(index).span).hint("run it with --on host")
+    }
+
+    /// The texts that a runtime needs for its error message: the file's name and its own two causes.
+    pub(crate) fn fixed_texts(&self) -> [&str; 3] {
+        [shorten(&self.name), self.no_such_cell, GUEST_OUT_OF_MEMORY]
+    }
+}
+
+/// As much of an error's text as is worth showing on a guest's screen.
+pub(crate) fn shorten(text: &str) -> &str {
+    text.char_indices().nth(300).map_or(text, |(end, _)| &text[..end])
 }

@@ -20,16 +20,20 @@
 
 mod builder;
 mod bytecode;
+mod gameboy;
 mod host;
 mod library;
 mod lines;
 mod nasbt;
+mod sbtcvm;
 mod shift;
 mod snail;
 mod tidy;
 
 pub use bytecode::Program;
+pub use gameboy::GameBoyImage;
 pub use host::Interpreter;
+pub use sbtcvm::{SbtcvmImage, TtyDecoder};
 pub use snail::{Header, translate};
 use tritboy_source::{Diagnostic, FileId, Sources};
 
@@ -85,8 +89,8 @@ pub enum Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// The bytes that the bytecode reads.
-    fn bytes(self) -> impl Iterator<Item = u8> + 'a {
+    /// What to send to a guest on the Game Boy's serial port.
+    pub fn bytes(self) -> impl Iterator<Item = u8> + 'a {
         use bytecode::input::{END, ERASE, INVALID};
         let (text, signal): (&[u8], _) = match self {
             Self::Bytes(text) => (text, None),

@@ -22,6 +22,7 @@ const OUTPUT_CHUNK: usize = 1 << 16;
 pub struct Interpreter<'a> {
     program: &'a Program,
     next: usize,
+    steps: u64,
     slots: Vec<Value>,
     list: VecDeque<Value>,
     /// The instruction that made each call, and the slot for its result.
@@ -50,6 +51,7 @@ impl<'a> Interpreter<'a> {
         Self {
             program,
             next: 0,
+            steps: 0,
             slots: slots.collect(),
             list: VecDeque::new(),
             calls: Vec::new(),
@@ -63,11 +65,13 @@ impl<'a> Interpreter<'a> {
     pub fn run(&mut self, steps: u64) -> State {
         let code = &self.program.code[..];
         let mut next = self.next;
-        let stop = (0..steps).try_for_each(|_| {
+        let mut remaining = 0..steps;
+        let stop = remaining.try_for_each(|_| {
             next = self.execute(&code[next], next)?;
             Ok(())
         });
         self.next = next;
+        self.steps += remaining.start - u64::from(stop.is_err());
         match stop {
             Ok(()) | Err(Stop::Pause) => State::Running,
             Err(Stop::NeedsInput) => State::NeedsInput,
@@ -78,6 +82,11 @@ impl<'a> Interpreter<'a> {
                 State::Failed(self.program.diagnose(fault, site, full))
             }
         }
+    }
+
+    /// How many bytecode instructions have been executed.
+    pub fn steps(&self) -> u64 {
+        self.steps
     }
 
     /// Adds to what the program will read.
