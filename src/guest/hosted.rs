@@ -39,6 +39,8 @@ impl<H: Host> Machine for Hosted<H> {
     fn input(&mut self, input: Input<'_>) {
         match input {
             Input::Typed('\u{8}') => self.0.give(GuestInput::Erase, true),
+            // Ctrl-D.
+            Input::Typed('\u{4}') => self.0.give(GuestInput::End, false),
             Input::Typed(key) => self.0.give(GuestInput::Bytes(key.to_string().as_bytes()), true),
             Input::Console(bytes) => self.0.give(GuestInput::Bytes(bytes), false),
             Input::ConsoleEnded => self.0.give(GuestInput::End, false),
