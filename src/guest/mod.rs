@@ -6,8 +6,9 @@ mod on_host;
 mod on_sbtcvm;
 mod snailbasic;
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{IsTerminal, stderr};
+use std::io::{IsTerminal, stderr, stdout};
 use std::path::PathBuf;
 
 use tritboy_guest::{GameBoyImage, Header, Language, Program, SbtcvmImage, State};
@@ -17,6 +18,7 @@ use tritboy_source::{Diagnostic, FileId, Sources, render};
 use crate::cli::{self, Target};
 use crate::error::{Error, Result};
 use crate::files::{self, Kind};
+use crate::output;
 pub(crate) use snailbasic::{SnailbasicArgs, snailbasic};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -52,6 +54,8 @@ struct Source {
     language: Language,
     sources: Sources,
     file: FileId,
+    /// Whether the program's output so far stops in the middle of a line.
+    mid_line: Cell<bool>,
 }
 
 impl Source {
@@ -64,7 +68,7 @@ impl Source {
         };
         let (path, mut sources) = (file.path, Sources::new());
         let file = sources.add_bytes(path.display().to_string(), file.bytes).map_err(|cause| Error::file(&path, cause))?;
-        Ok(Self { path, language, sources, file })
+        Ok(Self { path, language, sources, file, mid_line: Cell::new(false) })
     }
 
     fn check<T>(&self, result: std::result::Result<T, Diagnostic>) -> Result<T> {
@@ -77,6 +81,12 @@ impl Source {
 
     fn translate(&self, header: Header) -> Result<String> {
         self.check(tritboy_guest::translate(&self.sources, self.file, header))
+    }
+
+    fn note_output(&self, output: &[u8]) {
+        if let Some(&last) = output.last() {
+            self.mid_line.set(last != b'\n');
+        }
     }
 
     /// Why the run is over, if it is.
@@ -100,11 +110,16 @@ pub(crate) fn run(file: files::Program, args: &cli::RunArgs) -> Result {
     let usual_seed = || if is_scripted { 0 } else { RandomState::new().hash_one(0) };
     let source = Source::new(file)?;
     let program = source.compile(Some(args.seed.unwrap_or_else(usual_seed)))?;
-    match args.guest.on {
+    let result = match args.guest.on {
         Place::Gameboy => on_gameboy::run(&source, &program, args),
         Place::Sbtcvm => on_sbtcvm::run(&source, &program, args),
         Place::Host => on_host::run(&source, &program, args),
+    };
+    // An error message, or the shell's prompt, should start a line.
+    if source.mid_line.get() && stdout().is_terminal() && stderr().is_terminal() {
+        output::note("");
     }
+    result
 }
 
 /// Builds for `--target`.

@@ -95,6 +95,7 @@ impl Host for GameBoyHost<'_> {
 
     fn drain_output(&mut self, output: &mut Vec<u8>) {
         self.handheld.drain_console(output);
+        self.source.note_output(output);
     }
 
     fn console_need(&self) -> ConsoleNeed {

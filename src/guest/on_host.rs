@@ -66,6 +66,7 @@ impl Machine for OnHost<'_> {
 
     fn drain_console(&mut self, output: &mut Vec<u8>) {
         output.append(&mut self.interpreter.take_output());
+        self.source.note_output(output);
     }
 
     fn console_need(&self) -> ConsoleNeed {

@@ -88,6 +88,7 @@ impl Host for SbtcvmHost<'_> {
         if self.computer.core.halt().is_some() {
             self.decoder.end(output);
         }
+        self.source.note_output(output);
     }
 
     fn console_need(&self) -> ConsoleNeed {
