@@ -21,7 +21,12 @@ pub(super) struct Hosted<H>(pub(super) H);
 
 impl<H: Host> Machine for Hosted<H> {
     fn profile(&self) -> Profile {
-        Profile { typed_keys: true, text_console: true, unthrottled: true, ..self.0.machine().profile() }
+        Profile {
+            typed_keys: true,
+            text_console: true,
+            unthrottled: true,
+            ..self.0.machine().profile()
+        }
     }
 
     fn cycles(&self) -> u64 {
@@ -41,7 +46,9 @@ impl<H: Host> Machine for Hosted<H> {
             Input::Typed('\u{8}') => self.0.give(GuestInput::Erase, true),
             // Ctrl-D.
             Input::Typed('\u{4}') => self.0.give(GuestInput::End, false),
-            Input::Typed(key) => self.0.give(GuestInput::Bytes(key.to_string().as_bytes()), true),
+            Input::Typed(key) => self
+                .0
+                .give(GuestInput::Bytes(key.to_string().as_bytes()), true),
             Input::Console(bytes) => self.0.give(GuestInput::Bytes(bytes), false),
             Input::ConsoleEnded => self.0.give(GuestInput::End, false),
             _ => self.0.machine_mut().input(input),

@@ -36,7 +36,12 @@ enum Place {
 #[command(next_help_heading = "Guest programs")]
 pub(crate) struct RunArgs {
     /// Where a NASBT, shift or @yBASIC program runs
-    #[arg(long, value_name = "PLACE", default_value = "gameboy", ignore_case = true)]
+    #[arg(
+        long,
+        value_name = "PLACE",
+        default_value = "gameboy",
+        ignore_case = true
+    )]
     on: Place,
 }
 
@@ -67,16 +72,31 @@ impl Source {
             _ => Language::Snail,
         };
         let (path, mut sources) = (file.path, Sources::new());
-        let file = sources.add_bytes(path.display().to_string(), file.bytes).map_err(|cause| Error::file(&path, cause))?;
-        Ok(Self { path, language, sources, file, mid_line: Cell::new(false) })
+        let file = sources
+            .add_bytes(path.display().to_string(), file.bytes)
+            .map_err(|cause| Error::file(&path, cause))?;
+        Ok(Self {
+            path,
+            language,
+            sources,
+            file,
+            mid_line: Cell::new(false),
+        })
     }
 
     fn check<T>(&self, result: std::result::Result<T, Diagnostic>) -> Result<T> {
-        result.map_err(|error| Error::diagnostics(render(&self.sources, &[error], stderr().is_terminal())))
+        result.map_err(|error| {
+            Error::diagnostics(render(&self.sources, &[error], stderr().is_terminal()))
+        })
     }
 
     fn compile(&self, seed: Option<u64>) -> Result<Program> {
-        self.check(tritboy_guest::compile(&self.sources, self.file, self.language, seed))
+        self.check(tritboy_guest::compile(
+            &self.sources,
+            self.file,
+            self.language,
+            seed,
+        ))
     }
 
     fn translate(&self, header: Header) -> Result<String> {
@@ -97,7 +117,9 @@ impl Source {
             State::Failed(error) => {
                 // The session puts this word back.
                 let text = render(&self.sources, &[error], false);
-                Some(Stop::Error(text.strip_prefix("error: ").unwrap_or(&text).to_owned()))
+                Some(Stop::Error(
+                    text.strip_prefix("error: ").unwrap_or(&text).to_owned(),
+                ))
             }
         }
     }
@@ -107,7 +129,13 @@ impl Source {
 pub(crate) fn run(file: files::Program, args: &cli::RunArgs) -> Result {
     // A program should draw new numbers each time, and a scripted run should not.
     let is_scripted = args.has_limit() || args.input.is_some();
-    let usual_seed = || if is_scripted { 0 } else { RandomState::new().hash_one(0) };
+    let usual_seed = || {
+        if is_scripted {
+            0
+        } else {
+            RandomState::new().hash_one(0)
+        }
+    };
     let source = Source::new(file)?;
     let program = source.compile(Some(args.seed.unwrap_or_else(usual_seed)))?;
     let result = match args.guest.on {
@@ -127,11 +155,26 @@ pub(crate) fn build(file: files::Program, args: &cli::BuildArgs) -> Result {
     let source = Source::new(file)?;
     let program = || source.compile(args.guest.seed);
     let (extension, bytes) = match args.target.unwrap_or(Target::Gameboy) {
-        Target::Gameboy => ("gb", source.check(GameBoyImage::new(&program()?))?.rom().to_vec()),
-        Target::Sbtcvm => ("trom", source.check(SbtcvmImage::new(&program()?))?.rom().to_string().into()),
-        Target::Smilebasic if source.language == Language::Snail => ("sb", source.translate(Header::Included)?.into()),
+        Target::Gameboy => (
+            "gb",
+            source.check(GameBoyImage::new(&program()?))?.rom().to_vec(),
+        ),
+        Target::Sbtcvm => (
+            "trom",
+            source
+                .check(SbtcvmImage::new(&program()?))?
+                .rom()
+                .to_string()
+                .into(),
+        ),
+        Target::Smilebasic if source.language == Language::Snail => {
+            ("sb", source.translate(Header::Included)?.into())
+        }
         Target::Smilebasic => {
-            return Err(Error::file(&source.path, "only @yBASIC's source form builds for --target smilebasic"));
+            return Err(Error::file(
+                &source.path,
+                "only @yBASIC's source form builds for --target smilebasic",
+            ));
         }
     };
     files::write(&args.output_path(&source.path, extension)?, &bytes)
@@ -148,8 +191,13 @@ pub(crate) fn info(file: files::Program, _args: &cli::CompileArgs) -> Result<Str
         _ => "@yBASIC, source form",
     };
     let lines = source.sources.text(source.file).lines().count();
-    let gameboy = GameBoyImage::new(&program).map(|image| format!("{} KiB of ROM", image.rom().len() / 1024));
-    let sbtcvm = SbtcvmImage::new(&program).map(|image| format!("{} cells", image.rom().cells().len()));
-    let [gameboy, sbtcvm] = [gameboy, sbtcvm].map(|size| size.unwrap_or_else(|error| error.message));
-    Ok(format!("Language  {language}\nLines     {lines}\nGame Boy  {gameboy}\nSBTCVM    {sbtcvm}\n"))
+    let gameboy =
+        GameBoyImage::new(&program).map(|image| format!("{} KiB of ROM", image.rom().len() / 1024));
+    let sbtcvm =
+        SbtcvmImage::new(&program).map(|image| format!("{} cells", image.rom().cells().len()));
+    let [gameboy, sbtcvm] =
+        [gameboy, sbtcvm].map(|size| size.unwrap_or_else(|error| error.message));
+    Ok(format!(
+        "Language  {language}\nLines     {lines}\nGame Boy  {gameboy}\nSBTCVM    {sbtcvm}\n"
+    ))
 }

@@ -53,7 +53,10 @@ impl GameBoyHost<'_> {
     /// exchanged for output.
     fn send_line(&mut self) {
         let end = self.pending.iter().position(|&byte| byte == b'\n');
-        let line: Vec<u8> = self.pending.drain(..end.map_or(self.pending.len(), |end| end + 1)).collect();
+        let line: Vec<u8> = self
+            .pending
+            .drain(..end.map_or(self.pending.len(), |end| end + 1))
+            .collect();
         self.handheld.core.queue_serial_input(&line);
         self.waiting = false;
     }
@@ -69,7 +72,8 @@ impl Host for GameBoyHost<'_> {
     }
 
     fn run(&mut self, until: u64) -> Option<Stop> {
-        let sending = self.waiting && !self.pending.is_empty() || self.handheld.core.serial_input_len() != 0;
+        let sending =
+            self.waiting && !self.pending.is_empty() || self.handheld.core.serial_input_len() != 0;
         if self.waiting && sending {
             self.send_line();
         }
@@ -77,7 +81,9 @@ impl Host for GameBoyHost<'_> {
         let core = &mut self.handheld.core;
         let events = core.run(until, watched);
         if events.contains(Events::BREAKPOINT) {
-            return self.source.stop(self.image.ending(|address| core.peek(address)));
+            return self
+                .source
+                .stop(self.image.ending(|address| core.peek(address)));
         }
         if sending {
             self.last_queued = core.cycles();

@@ -12,10 +12,24 @@ const STEPS_PER_SECOND: f64 = 240e6;
 
 pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Result {
     if args.screenshot.is_some() || args.movie.is_some() || args.wav.is_some() {
-        return Err(Error::usage("--on host has no picture or sound; run it with --on gameboy or --on sbtcvm"));
+        return Err(Error::usage(
+            "--on host has no picture or sound; run it with --on gameboy or --on sbtcvm",
+        ));
     }
-    let mut machine = OnHost { source, program, interpreter: Interpreter::new(program), waiting: false };
-    session::run(&mut machine, &source.path, &cli::RunArgs { headless: true, ..args.clone() })
+    let mut machine = OnHost {
+        source,
+        program,
+        interpreter: Interpreter::new(program),
+        waiting: false,
+    };
+    session::run(
+        &mut machine,
+        &source.path,
+        &cli::RunArgs {
+            headless: true,
+            ..args.clone()
+        },
+    )
 }
 
 struct OnHost<'a> {
@@ -49,7 +63,11 @@ impl Machine for OnHost<'_> {
     }
 
     fn picture(&mut self) -> Picture<'_> {
-        Picture { width: 1, height: 1, pixels: &[0] }
+        Picture {
+            width: 1,
+            height: 1,
+            pixels: &[0],
+        }
     }
 
     fn input(&mut self, input: Input<'_>) {
@@ -70,6 +88,10 @@ impl Machine for OnHost<'_> {
     }
 
     fn console_need(&self) -> ConsoleNeed {
-        if self.waiting { ConsoleNeed::Waiting } else { ConsoleNeed::None }
+        if self.waiting {
+            ConsoleNeed::Waiting
+        } else {
+            ConsoleNeed::None
+        }
     }
 }

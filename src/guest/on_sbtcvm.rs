@@ -72,7 +72,8 @@ impl Host for SbtcvmHost<'_> {
         let keys = input.keys();
         if typed {
             self.echo(input, &keys);
-            keys.chars().for_each(|key| self.computer.input(player::Input::Typed(key)));
+            keys.chars()
+                .for_each(|key| self.computer.input(player::Input::Typed(key)));
         } else {
             self.computer.input(player::Input::Console(keys.as_bytes()));
         }

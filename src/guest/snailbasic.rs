@@ -23,7 +23,12 @@ Flags, in any letter case:
 #[command(override_usage = USAGE, after_help = FLAGS)]
 pub(crate) struct SnailbasicArgs {
     /// The source file, and any flags
-    #[arg(value_name = "FILE", required = true, allow_hyphen_values = true, trailing_var_arg = true)]
+    #[arg(
+        value_name = "FILE",
+        required = true,
+        allow_hyphen_values = true,
+        trailing_var_arg = true
+    )]
     words: Vec<OsString>,
 }
 
@@ -34,10 +39,18 @@ pub(crate) fn snailbasic(args: &SnailbasicArgs) -> Result {
     let mut words = args.words.iter();
     while let Some(word) = words.next() {
         let text = word.to_string_lossy().to_lowercase();
-        match text.strip_prefix('-').map(|flag| flag.trim_start_matches('-')) {
+        match text
+            .strip_prefix('-')
+            .map(|flag| flag.trim_start_matches('-'))
+        {
             None => plain.push(PathBuf::from(word)),
             Some("out" | "o" | "outfile") => {
-                named_output = Some(words.next().ok_or_else(|| wrong(&format!("{text} needs a file's name")))?.into());
+                named_output = Some(
+                    words
+                        .next()
+                        .ok_or_else(|| wrong(&format!("{text} needs a file's name")))?
+                        .into(),
+                );
             }
             Some("stdout" | "p" | "nofile") => to_stdout = true,
             Some("noheader" | "notape") => header = Header::Omitted,

@@ -17,9 +17,17 @@ fn built_roms_run_by_themselves() {
     assert_eq!(run("build echo.NSBT").status, Some(0));
     assert_eq!(run("build echo.NSBT --target sbtcvm").status, Some(0));
     fs::remove_file(folder.path().join("echo.NSBT")).unwrap();
-    for arguments in ["echo.gb --headless --until-breakpoint", "echo.gb --headless --until-breakpoint --model dmg", "echo.trom --headless --devices bare"] {
+    for arguments in [
+        "echo.gb --headless --until-breakpoint",
+        "echo.gb --headless --until-breakpoint --model dmg",
+        "echo.trom --headless --devices bare",
+    ] {
         let run = run(arguments);
-        assert_eq!((run.status, &*run.stdout, &*run.stderr), (Some(0), "> 100000", ""), "{arguments}");
+        assert_eq!(
+            (run.status, &*run.stdout, &*run.stderr),
+            (Some(0), "> 100000", ""),
+            "{arguments}"
+        );
     }
 }
 
@@ -27,9 +35,16 @@ fn built_roms_run_by_themselves() {
 fn a_failed_build_leaves_the_earlier_output() {
     let folder = folder_with(&[("x.shift", "\n#1+"), ("x.gb", "earlier")]);
     let build = tritboy(folder.path(), "build x.shift", b"");
-    assert!(build.status == Some(1) && build.stderr.contains("x.shift:2"), "{}", build.stderr);
+    assert!(
+        build.status == Some(1) && build.stderr.contains("x.shift:2"),
+        "{}",
+        build.stderr
+    );
     assert_eq!(fs::read(folder.path().join("x.gb")).unwrap(), b"earlier");
-    assert_eq!(tritboy(folder.path(), "build x.shift --target smilebasic", b"").status, Some(2));
+    assert_eq!(
+        tritboy(folder.path(), "build x.shift --target smilebasic", b"").status,
+        Some(2)
+    );
 }
 
 #[test]
@@ -42,11 +57,22 @@ fn snailbasic_takes_the_original_flags() {
     assert_eq!(run("-NoTape -p source.txt").stdout, TRANSLATED[5..]);
     assert_eq!(run("bad.txt").status, Some(1));
     assert_eq!((written("out"), written("unwanted")), (None, None));
-    for (arguments, name) in [("source.txt", "out"), ("source.txt a", "a"), ("-o b source.txt", "b"), ("source.txt -outfile c", "c")] {
+    for (arguments, name) in [
+        ("source.txt", "out"),
+        ("source.txt a", "a"),
+        ("-o b source.txt", "b"),
+        ("source.txt -outfile c", "c"),
+    ] {
         assert_eq!(run(arguments).stdout, "");
         assert_eq!(written(name).as_deref(), Some(TRANSLATED));
     }
-    for wrong in ["source.txt source.txt", "source.txt -out", "source.txt -x", "-stdout", "missing.txt"] {
+    for wrong in [
+        "source.txt source.txt",
+        "source.txt -out",
+        "source.txt -x",
+        "-stdout",
+        "missing.txt",
+    ] {
         assert_eq!(run(wrong).status, Some(2), "{wrong}");
     }
     assert_eq!(written("source.txt").as_deref(), Some(DOUBLING));

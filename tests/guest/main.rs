@@ -30,7 +30,11 @@ fn tritboy(folder: &Path, arguments: &str, input: &[u8]) -> Finished {
     let _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Finished { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Finished {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 fn project(path: &str) -> PathBuf {

@@ -8,11 +8,16 @@ use crate::{PLACES, folder_with, tritboy};
 #[test]
 fn a_seed_fixes_the_draws_and_no_seed_does_not() {
     let folder = folder_with(&[("x.nasbt", "RAND 0 1000000000000000000\nPEEK")]);
-    let draw = |options: &str| tritboy(folder.path(), &format!("x.nasbt --headless {options}"), b"").stdout;
+    let draw = |options: &str| {
+        tritboy(folder.path(), &format!("x.nasbt --headless {options}"), b"").stdout
+    };
     let first = draw("--seed 1");
     for place in PLACES {
         assert_eq!(draw(&format!("--seed 1 --on {place}")), first);
-        assert_ne!(draw(&format!("--on {place}")), draw(&format!("--on {place}")));
+        assert_ne!(
+            draw(&format!("--on {place}")),
+            draw(&format!("--on {place}"))
+        );
     }
     assert_ne!(draw("--seed 2"), first);
 }
@@ -21,7 +26,11 @@ fn a_seed_fixes_the_draws_and_no_seed_does_not() {
 fn a_limit_ends_a_program_that_would_not_end() {
     let folder = folder_with(&[("x.shift", "_PRINT_ hello\n^2")]);
     for place in PLACES {
-        let run = tritboy(folder.path(), &format!("x.shift --headless --on {place} --frames 30"), b"");
+        let run = tritboy(
+            folder.path(),
+            &format!("x.shift --headless --on {place} --frames 30"),
+            b"",
+        );
         assert_eq!((run.status, &*run.stdout), (Some(0), "hello\n"), "{place}");
     }
 }
@@ -46,13 +55,24 @@ fn an_answer_comes_before_more_input_is_asked_for() {
             assert_eq!(answer, [digit + 1]);
         }
         drop(input);
-        assert_eq!(child.wait().unwrap().code(), Some(1), "the end of input is an error");
+        assert_eq!(
+            child.wait().unwrap().code(),
+            Some(1),
+            "the end of input is an error"
+        );
     }
 }
 
 #[test]
 fn a_button_script_types_on_the_screen() {
-    let folder = folder_with(&[("x.nasbt", "INPUT NUMERIC\nPEEK"), ("pad.txt", "30 right 3\n40 a 3\n50 a 3\n60 start 3\n")]);
-    let run = tritboy(folder.path(), "x.nasbt --headless --input pad.txt --frames 200", b"");
+    let folder = folder_with(&[
+        ("x.nasbt", "INPUT NUMERIC\nPEEK"),
+        ("pad.txt", "30 right 3\n40 a 3\n50 a 3\n60 start 3\n"),
+    ]);
+    let run = tritboy(
+        folder.path(),
+        "x.nasbt --headless --input pad.txt --frames 200",
+        b"",
+    );
     assert_eq!((run.status, &*run.stdout), (Some(0), "11"));
 }

@@ -25,7 +25,11 @@ pub(crate) struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub(crate) fn new(sources: &'a Sources, file: FileId, no_such_cell: &'static str) -> Self {
         let path = sources.name(file);
-        let fixed = [("Length", Slot::LENGTH), ("Cursor", Slot::CURSOR), ("Current", Slot::CURRENT)];
+        let fixed = [
+            ("Length", Slot::LENGTH),
+            ("Cursor", Slot::CURSOR),
+            ("Current", Slot::CURRENT),
+        ];
         Self {
             sources,
             program: Program {
@@ -33,13 +37,20 @@ impl<'a> Builder<'a> {
                 code: Vec::new(),
                 slots: vec![None; Slot::FIXED],
                 texts: Vec::new(),
-                places: vec![Place { start: 0, span: Span::new(file, 0..0), line: 1 }],
+                places: vec![Place {
+                    start: 0,
+                    span: Span::new(file, 0..0),
+                    line: 1,
+                }],
                 no_such_cell,
             },
             labels: Vec::new(),
             last_bound: None,
             constants: HashMap::new(),
-            registers: fixed.into_iter().map(|(name, slot)| (name.to_owned(), slot)).collect(),
+            registers: fixed
+                .into_iter()
+                .map(|(name, slot)| (name.to_owned(), slot))
+                .collect(),
             temporaries: Vec::new(),
             routines: Vec::new(),
         }
@@ -73,10 +84,13 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn constant(&mut self, value: impl Into<BigInt>) -> Slot {
         let slots = &mut self.program.slots;
-        *self.constants.entry(value.into()).or_insert_with_key(|value| {
-            slots.push(Some(value.clone()));
-            Slot(slots.len() as u32 - 1)
-        })
+        *self
+            .constants
+            .entry(value.into())
+            .or_insert_with_key(|value| {
+                slots.push(Some(value.clone()));
+                Slot(slots.len() as u32 - 1)
+            })
     }
 
     pub(crate) fn value_of(&self, slot: Slot) -> Option<&BigInt> {
@@ -119,7 +133,13 @@ impl<'a> Builder<'a> {
     }
 
     /// Branches on how `slot` compares with a constant.
-    pub(crate) fn branch(&mut self, test: Test, slot: Slot, value: impl Into<BigInt>, target: Label) {
+    pub(crate) fn branch(
+        &mut self,
+        test: Test,
+        slot: Slot,
+        value: impl Into<BigInt>,
+        target: Label,
+    ) {
         let value = self.constant(value);
         self.emit(Op::Branch(test, slot, value, target));
     }
@@ -192,7 +212,13 @@ impl<'a> Builder<'a> {
         self.call(Slot::DISCARD, routine, arguments);
     }
 
-    pub(crate) fn call_or(&mut self, shortcut: Shortcut, to: Slot, routine: &'static str, arguments: [Slot; 2]) {
+    pub(crate) fn call_or(
+        &mut self,
+        shortcut: Shortcut,
+        to: Slot,
+        routine: &'static str,
+        arguments: [Slot; 2],
+    ) {
         let index = self.routine(routine);
         self.emit(Op::Call(shortcut, to, arguments, self.routines[index].1));
     }

@@ -154,8 +154,18 @@ impl Op {
     /// The slots that a guest's instruction names and reads, in its order.
     pub(crate) fn reads(self) -> [Option<Slot>; 2] {
         match self {
-            Self::Compute(_, _, a, b) | Self::Branch(_, a, b, _) | Self::Call(_, _, [a, b], _) | Self::Store(b, a) => [Some(a), Some(b)],
-            Self::Move(_, a) | Self::Bits(_, a) | Self::Return(a) | Self::Load(_, a) | Self::Push(_, a) | Self::Truncate(a) | Self::WriteByte(a) | Self::WriteNumber(a) => [Some(a), None],
+            Self::Compute(_, _, a, b)
+            | Self::Branch(_, a, b, _)
+            | Self::Call(_, _, [a, b], _)
+            | Self::Store(b, a) => [Some(a), Some(b)],
+            Self::Move(_, a)
+            | Self::Bits(_, a)
+            | Self::Return(a)
+            | Self::Load(_, a)
+            | Self::Push(_, a)
+            | Self::Truncate(a)
+            | Self::WriteByte(a)
+            | Self::WriteNumber(a) => [Some(a), None],
             _ => [None; 2],
         }
     }
@@ -163,7 +173,14 @@ impl Op {
     /// The slot that a guest's instruction names and writes. To a guest, `Truncate` is a move.
     pub(crate) fn writes(self) -> Option<Slot> {
         match self {
-            Self::Move(to, _) | Self::Compute(_, to, ..) | Self::Bits(to, _) | Self::Call(_, to, ..) | Self::Load(to, _) | Self::Pop(_, to) | Self::Read(to) | Self::Entropy(to) => Some(to),
+            Self::Move(to, _)
+            | Self::Compute(_, to, ..)
+            | Self::Bits(to, _)
+            | Self::Call(_, to, ..)
+            | Self::Load(to, _)
+            | Self::Pop(_, to)
+            | Self::Read(to)
+            | Self::Entropy(to) => Some(to),
             Self::Truncate(_) => Some(Slot::LENGTH),
             _ => None,
         }
@@ -220,10 +237,16 @@ impl Program {
     pub(crate) fn slots_in_use(&self) -> impl Iterator<Item = (Slot, usize)> {
         let fixed = (0..Slot::FIXED as u32).map(|number| (Slot(number), 0));
         let named = self.code.iter().enumerate().flat_map(|(index, op)| {
-            op.reads().into_iter().chain([op.writes()]).flatten().map(move |slot| (slot, index))
+            op.reads()
+                .into_iter()
+                .chain([op.writes()])
+                .flatten()
+                .map(move |slot| (slot, index))
         });
         let mut seen = vec![false; self.slots.len()];
-        fixed.chain(named).filter(move |(slot, _)| !std::mem::replace(&mut seen[slot.index()], true))
+        fixed
+            .chain(named)
+            .filter(move |(slot, _)| !std::mem::replace(&mut seen[slot.index()], true))
     }
 
     /// The source of an instruction.
@@ -256,7 +279,9 @@ impl Program {
 
     /// The error for a program that stops fitting in a machine at an instruction.
     pub(crate) fn too_large(&self, index: usize, cause: &str) -> Diagnostic {
-        Diagnostic::error(format!("out of memory: {cause}")).at(self.place(index).span).hint("run it with --on host")
+        Diagnostic::error(format!("out of memory: {cause}"))
+            .at(self.place(index).span)
+            .hint("run it with --on host")
     }
 
     /// The texts that a runtime needs for its error message: the file's name and its own two causes.
@@ -267,5 +292,7 @@ impl Program {
 
 /// As much of an error's text as is worth showing on a guest's screen.
 pub(crate) fn shorten(text: &str) -> &str {
-    text.char_indices().nth(300).map_or(text, |(end, _)| &text[..end])
+    text.char_indices()
+        .nth(300)
+        .map_or(text, |(end, _)| &text[..end])
 }

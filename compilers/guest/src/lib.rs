@@ -55,7 +55,12 @@ pub enum Language {
 ///
 /// A `seed` fixes what NASBT's `RAND` draws, alike on every machine. Without one, a guest takes what
 /// chance its hardware offers, and the host draws the same each time.
-pub fn compile(sources: &Sources, file: FileId, language: Language, seed: Option<u64>) -> Result<Program, Diagnostic> {
+pub fn compile(
+    sources: &Sources,
+    file: FileId,
+    language: Language,
+    seed: Option<u64>,
+) -> Result<Program, Diagnostic> {
     match language {
         Language::Nasbt => nasbt::compile(sources, file, seed),
         Language::Shift => shift::compile(sources, file),

@@ -16,7 +16,9 @@ pub(crate) fn is_blank(c: char) -> bool {
 }
 
 pub(crate) fn too_deep(at: Piece) -> Diagnostic {
-    at.error(format!("the expression is nested more than {MAX_NESTING} deep"))
+    at.error(format!(
+        "the expression is nested more than {MAX_NESTING} deep"
+    ))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +30,11 @@ pub(crate) struct Piece<'a> {
 
 impl<'a> Piece<'a> {
     pub(crate) fn whole(sources: &'a Sources, file: FileId) -> Self {
-        Self { text: sources.text(file), file, start: 0 }
+        Self {
+            text: sources.text(file),
+            file,
+            start: 0,
+        }
     }
 
     /// Each line, without its line end.
@@ -107,7 +113,9 @@ impl<'a> Piece<'a> {
     /// The value of a run of digits.
     pub(crate) fn natural(self) -> Checked<BigInt> {
         if self.text.len() > MAX_DIGITS {
-            return Err(self.error(format!("the number is over the limit of {MAX_DIGITS} digits")));
+            return Err(self.error(format!(
+                "the number is over the limit of {MAX_DIGITS} digits"
+            )));
         }
         Ok(decimal(self.text.as_bytes()).into())
     }

@@ -31,15 +31,61 @@ const TEXT_CHUNK: usize = 1024;
 /// In the order of `Handlers` in `runtime/dispatch.yag`. The byte in the code is twice this.
 #[derive(Clone, Copy)]
 enum Opcode {
-    Add, Subtract, Multiply, Divide, Remainder, ShiftLeft, ShiftRight, Bits,
-    Equal, Unequal, Less, NotLess, WriteByte, WriteNumber, WriteText, Read, Entropy, Fail, Halt,
-    Move, Jump, Call, CallSum, CallDifference, CallProduct, CallQuotient, CallRemainder, CallExactQuotient,
-    Return, Load, Store, PushFront, PushBack, PopFront, PopBack, StepFront, StepBack,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    ShiftLeft,
+    ShiftRight,
+    Bits,
+    Equal,
+    Unequal,
+    Less,
+    NotLess,
+    WriteByte,
+    WriteNumber,
+    WriteText,
+    Read,
+    Entropy,
+    Fail,
+    Halt,
+    Move,
+    Jump,
+    Call,
+    CallSum,
+    CallDifference,
+    CallProduct,
+    CallQuotient,
+    CallRemainder,
+    CallExactQuotient,
+    Return,
+    Load,
+    Store,
+    PushFront,
+    PushBack,
+    PopFront,
+    PopBack,
+    StepFront,
+    StepBack,
 }
 
 /// Adds the program to a ROM that has only bank 0, and gives each instruction's bank and address.
-pub(super) fn append_banks(program: &Program, registers: u16, rom: &mut Vec<u8>) -> Result<Vec<(u8, u16)>, Diagnostic> {
-    let mut encoder = Encoder { program, registers, locations: HashMap::new(), big_constants: Vec::new(), bank: Bank::default(), banks: Vec::new(), starts: Vec::new(), targets: Vec::new() };
+pub(super) fn append_banks(
+    program: &Program,
+    registers: u16,
+    rom: &mut Vec<u8>,
+) -> Result<Vec<(u8, u16)>, Diagnostic> {
+    let mut encoder = Encoder {
+        program,
+        registers,
+        locations: HashMap::new(),
+        big_constants: Vec::new(),
+        bank: Bank::default(),
+        banks: Vec::new(),
+        starts: Vec::new(),
+        targets: Vec::new(),
+    };
     encoder.place_slots()?;
     encoder.open_bank(1);
     for text in program.fixed_texts() {
@@ -50,7 +96,13 @@ pub(super) fn append_banks(program: &Program, registers: u16, rom: &mut Vec<u8>)
     }
     encoder.close_bank();
 
-    let Encoder { mut banks, big_constants, starts, targets, .. } = encoder;
+    let Encoder {
+        mut banks,
+        big_constants,
+        starts,
+        targets,
+        ..
+    } = encoder;
     banks.splice(1..1, big_constants.chunks(PAGE_SIZE).map(<[u8]>::to_vec));
     for mut bank in banks {
         bank.resize(BANK_SIZE, 0xFF);
@@ -113,9 +165,13 @@ impl Encoder<'_> {
         for (slot, first_use) in self.program.slots_in_use() {
             let too_large = |cause| self.program.too_large(first_use, cause);
             let location = match &self.program.slots[slot.index()] {
-                Some(value) => Location::Constant(constant(value, &mut self.big_constants).map_err(too_large)?),
+                Some(value) => {
+                    Location::Constant(constant(value, &mut self.big_constants).map_err(too_large)?)
+                }
                 None if registers == REGISTER_COUNT => {
-                    return Err(too_large("the Game Boy has room for 512 variables and partial results"));
+                    return Err(too_large(
+                        "the Game Boy has room for 512 variables and partial results",
+                    ));
                 }
                 None => {
                     registers += 1;
@@ -128,12 +184,21 @@ impl Encoder<'_> {
     }
 
     fn open_bank(&mut self, number: u8) {
-        self.bank = Bank { number, bytes: vec![number, 0, 0], ..Bank::default() };
+        self.bank = Bank {
+            number,
+            bytes: vec![number, 0, 0],
+            ..Bank::default()
+        };
     }
 
     fn close_bank(&mut self) {
         let table = self.bank.here();
-        let Bank { mut bytes, lines, constants, .. } = std::mem::take(&mut self.bank);
+        let Bank {
+            mut bytes,
+            lines,
+            constants,
+            ..
+        } = std::mem::take(&mut self.bank);
         bytes[1..3].copy_from_slice(&table.to_le_bytes());
         for (end, line) in lines {
             bytes.extend(end.to_le_bytes().into_iter().chain(line.to_le_bytes()));
@@ -150,10 +215,16 @@ impl Encoder<'_> {
         if self.bank.room() > INSTRUCTION_ROOM + text_length + JUMP_SIZE {
             return Ok(());
         }
-        let next = u8::try_from(self.banks.len() + self.big_constants.len().div_ceil(PAGE_SIZE) + 2)
-            .map_err(|_| self.program.too_large(index, "the program passes 4 MiB of Game Boy ROM here"))?;
+        let next =
+            u8::try_from(self.banks.len() + self.big_constants.len().div_ceil(PAGE_SIZE) + 2)
+                .map_err(|_| {
+                    self.program
+                        .too_large(index, "the program passes 4 MiB of Game Boy ROM here")
+                })?;
         self.bank.bytes.push(Opcode::Jump as u8 * 2);
-        self.bank.bytes.extend(far_address((next, FIRST_INSTRUCTION)));
+        self.bank
+            .bytes
+            .extend(far_address((next, FIRST_INSTRUCTION)));
         self.close_bank();
         self.open_bank(next);
         Ok(())
@@ -162,7 +233,13 @@ impl Encoder<'_> {
     fn instruction(&mut self, index: usize) -> Result<(), Diagnostic> {
         let mut op = self.program.code[index];
         let texts: Vec<Option<&[u8]>> = match op {
-            Op::WriteText(text) => self.program.text(text).as_bytes().chunks(TEXT_CHUNK).map(Some).collect(),
+            Op::WriteText(text) => self
+                .program
+                .text(text)
+                .as_bytes()
+                .chunks(TEXT_CHUNK)
+                .map(Some)
+                .collect(),
             Op::Fail(text) => vec![Some(shorten(self.program.text(text)).as_bytes())],
             _ => vec![None],
         };
@@ -172,9 +249,16 @@ impl Encoder<'_> {
                 self.starts.push((self.bank.number, self.bank.here()));
             }
             self.bank.bytes.push(opcode(op) as u8 * 2);
-            op.reads().into_iter().chain([op.writes()]).flatten().for_each(|slot| self.operand(slot));
+            op.reads()
+                .into_iter()
+                .chain([op.writes()])
+                .flatten()
+                .for_each(|slot| self.operand(slot));
             if let Some(&mut target) = op.target_mut() {
-                self.targets.push((usize::from(self.bank.number) * BANK_SIZE + self.bank.bytes.len(), target));
+                self.targets.push((
+                    usize::from(self.bank.number) * BANK_SIZE + self.bank.bytes.len(),
+                    target,
+                ));
                 self.bank.bytes.extend([0; 3]);
             }
             if let Some(text) = text {
@@ -192,7 +276,9 @@ impl Encoder<'_> {
             Location::Register(address) => address,
             Location::Constant(value) => {
                 let next_place = self.bank.constants.len() + 1;
-                (BANK_ADDRESS + BANK_SIZE - 2 * *self.bank.constants.entry(value).or_insert(next_place)) as u16
+                (BANK_ADDRESS + BANK_SIZE
+                    - 2 * *self.bank.constants.entry(value).or_insert(next_place))
+                    as u16
             }
         };
         self.bank.bytes.extend(address.to_le_bytes());

@@ -25,15 +25,25 @@ const FILES: [(&str, &str); 9] = [
 
 /// The source is fixed and tested, so nothing that a user does can make this panic.
 static RUNTIME: LazyLock<Build> = LazyLock::new(|| {
-    let loader = FILES.iter().fold(MemoryLoader::new(), |loader, (name, text)| loader.with(name, *text));
+    let loader = FILES
+        .iter()
+        .fold(MemoryLoader::new(), |loader, (name, text)| {
+            loader.with(name, *text)
+        });
     let mut sources = Sources::new();
-    let main = sources.add_bytes(FILES[0].0, FILES[0].1).expect("the runtime is text");
+    let main = sources
+        .add_bytes(FILES[0].0, FILES[0].1)
+        .expect("the runtime is text");
     let build = tritboy_yagbas::compile(&mut sources, main, &loader, &Options::default());
     build.unwrap_or_else(|errors| panic!("{}", render(&sources, &errors, false)))
 });
 
 fn address_of(name: &str) -> u16 {
-    RUNTIME.debug.symbol(name).unwrap_or_else(|| panic!("the runtime has no `{name}`")).address
+    RUNTIME
+        .debug
+        .symbol(name)
+        .unwrap_or_else(|| panic!("the runtime has no `{name}`"))
+        .address
 }
 
 /// A cartridge that runs one program: an MBC5 with 128 KiB of RAM and no battery.
@@ -55,7 +65,11 @@ impl<'a> GameBoyImage<'a> {
         let starts = encode::append_banks(program, address_of("Registers"), &mut rom)?;
         set_title(&mut rom, &program.name);
         tritboy_yagbas::finish_header(&mut rom);
-        Ok(Self { program, rom, starts })
+        Ok(Self {
+            program,
+            rom,
+            starts,
+        })
     }
 
     /// The contents of a `.gb` file.
@@ -73,19 +87,34 @@ impl<'a> GameBoyImage<'a> {
         let mut instruction = |bank, address| {
             let [bank, address] = [bank, address].map(address_of);
             // The runtime has read at least the opcode.
-            let position = (peek(bank), u16::from_le_bytes([peek(address), peek(address + 1)]));
-            self.starts.partition_point(|&start| start < position).saturating_sub(1)
+            let position = (
+                peek(bank),
+                u16::from_le_bytes([peek(address), peek(address + 1)]),
+            );
+            self.starts
+                .partition_point(|&start| start < position)
+                .saturating_sub(1)
         };
-        let (last, site) = (instruction("CodeBank", "Next"), instruction("SiteBank", "Site"));
-        self.program.ending(peek(address_of("Status")).into(), last, site)
+        let (last, site) = (
+            instruction("CodeBank", "Next"),
+            instruction("SiteBank", "Site"),
+        );
+        self.program
+            .ending(peek(address_of("Status")).into(), last, site)
     }
 }
 
 /// Names the cartridge after the source file.
 fn set_title(rom: &mut [u8], file_name: &str) {
     let stem = file_name.split('.').next().unwrap_or_default();
-    let letters = stem.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_uppercase());
-    for (byte, letter) in rom[0x134..0x13F].iter_mut().zip(letters.chain(std::iter::repeat(0))) {
+    let letters = stem
+        .bytes()
+        .filter(u8::is_ascii_alphanumeric)
+        .map(|byte| byte.to_ascii_uppercase());
+    for (byte, letter) in rom[0x134..0x13F]
+        .iter_mut()
+        .zip(letters.chain(std::iter::repeat(0)))
+    {
         *byte = letter;
     }
 }

@@ -47,7 +47,10 @@ const OUT_OF_MEMORY: Stop = Stop::Fault(Fault::OutOfMemory);
 impl<'a> Interpreter<'a> {
     /// The program, at its start.
     pub fn new(program: &'a Program) -> Self {
-        let slots = program.slots.iter().map(|constant| constant.clone().unwrap_or_default().into());
+        let slots = program
+            .slots
+            .iter()
+            .map(|constant| constant.clone().unwrap_or_default().into());
         Self {
             program,
             next: 0,
@@ -78,7 +81,8 @@ impl<'a> Interpreter<'a> {
             Err(Stop::Halt) => State::Finished,
             Err(Stop::Fault(fault)) => {
                 let site = self.calls.first().map_or(next, |call| call.0);
-                let full = "out of memory: the limits are 33,554,432 cells and 512 MiB of big numbers";
+                let full =
+                    "out of memory: the limits are 33,554,432 cells and 512 MiB of big numbers";
                 State::Failed(self.program.diagnose(fault, site, full))
             }
         }
@@ -196,7 +200,14 @@ impl<'a> Interpreter<'a> {
                 Value::Big(big) => value.heap_bytes() / Arc::strong_count(big),
                 Value::Small(_) => 0,
             };
-            if self.list.iter().chain(&self.slots).map(share).sum::<usize>() > MAX_BIG_NUMBER_BYTES {
+            if self
+                .list
+                .iter()
+                .chain(&self.slots)
+                .map(share)
+                .sum::<usize>()
+                > MAX_BIG_NUMBER_BYTES
+            {
                 return Err(OUT_OF_MEMORY);
             }
             self.unweighed_bytes = 0;

@@ -22,7 +22,9 @@ pub(super) enum Value {
 
 impl From<BigInt> for Value {
     fn from(value: BigInt) -> Self {
-        value.to_i64().map_or_else(|| Self::Big(Arc::new(value)), Self::Small)
+        value
+            .to_i64()
+            .map_or_else(|| Self::Big(Arc::new(value)), Self::Small)
     }
 }
 
@@ -130,7 +132,12 @@ pub(crate) fn compute_constant(arithmetic: Arithmetic, a: &BigInt, b: &BigInt) -
         Arithmetic::Multiply => fits(b.bits()).then(|| a * b),
         Arithmetic::Divide => (!b.is_zero()).then(|| a / b),
         Arithmetic::Remainder => (!b.is_zero()).then(|| a % b),
-        Arithmetic::ShiftLeft => b.to_u64().filter(|&count| fits(count)).map(|count| a << count),
-        Arithmetic::ShiftRight => Some(BigInt::from_biguint(a.sign(), a.magnitude() >> b.to_u64()?)),
+        Arithmetic::ShiftLeft => b
+            .to_u64()
+            .filter(|&count| fits(count))
+            .map(|count| a << count),
+        Arithmetic::ShiftRight => {
+            Some(BigInt::from_biguint(a.sign(), a.magnitude() >> b.to_u64()?))
+        }
     }
 }

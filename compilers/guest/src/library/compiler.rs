@@ -9,15 +9,29 @@ use crate::host::compute_constant;
 
 /// From loosest to tightest.
 const OPERATORS: [&[(&str, Arithmetic)]; 3] = [
-    &[("<<", Arithmetic::ShiftLeft), (">>", Arithmetic::ShiftRight)],
+    &[
+        ("<<", Arithmetic::ShiftLeft),
+        (">>", Arithmetic::ShiftRight),
+    ],
     &[("+", Arithmetic::Add), ("-", Arithmetic::Subtract)],
-    &[("*", Arithmetic::Multiply), ("/", Arithmetic::Divide), ("%", Arithmetic::Remainder)],
+    &[
+        ("*", Arithmetic::Multiply),
+        ("/", Arithmetic::Divide),
+        ("%", Arithmetic::Remainder),
+    ],
 ];
 
 pub(super) fn compile(library: &Library, builder: &mut Builder, routine: &'static str) {
     builder.begin_routine(routine);
     let position = library.items[routine];
-    let mut compiler = Compiler { library, builder, routine, position, temporaries: 0, loop_exits: Vec::new() };
+    let mut compiler = Compiler {
+        library,
+        builder,
+        routine,
+        position,
+        temporaries: 0,
+        loop_exits: Vec::new(),
+    };
     compiler.parameters();
     compiler.block();
     builder.emit(Op::Return(Slot::DISCARD));
@@ -93,21 +107,31 @@ impl Compiler<'_, '_> {
             keyword @ ("while" | "loop") => {
                 let top = self.builder.label();
                 self.builder.bind(top);
-                let exit = if keyword == "while" { self.condition() } else { self.builder.label() };
+                let exit = if keyword == "while" {
+                    self.condition()
+                } else {
+                    self.builder.label()
+                };
                 self.loop_exits.push(exit);
                 self.block();
                 self.loop_exits.pop();
                 self.builder.emit(Op::Jump(top));
                 self.builder.bind(exit);
             }
-            "break" => self.builder.emit(Op::Jump(self.loop_exits[self.loop_exits.len() - 1])),
+            "break" => self
+                .builder
+                .emit(Op::Jump(self.loop_exits[self.loop_exits.len() - 1])),
             "return" => {
                 let result = self.slot();
                 self.builder.emit(Op::Return(result));
             }
             keyword @ ("write" | "fail") => {
                 let text = self.next().trim_matches('"');
-                if keyword == "write" { self.builder.write(text) } else { self.builder.fail(text) }
+                if keyword == "write" {
+                    self.builder.write(text)
+                } else {
+                    self.builder.fail(text)
+                }
             }
             "cells" => {
                 let index = self.index();
@@ -134,7 +158,11 @@ impl Compiler<'_, '_> {
         self.builder.emit(Op::Jump(done));
         self.builder.bind(otherwise);
         if self.eat("else") {
-            if self.eat("if") { self.if_statement() } else { self.block() }
+            if self.eat("if") {
+                self.if_statement()
+            } else {
+                self.block()
+            }
         }
         self.builder.bind(done);
     }
@@ -198,7 +226,10 @@ impl Compiler<'_, '_> {
 
     fn combine(&mut self, arithmetic: Arithmetic, left: Slot, right: Value) -> Value {
         let right = self.settle(right);
-        let constants = self.builder.value_of(left).zip(self.builder.value_of(right));
+        let constants = self
+            .builder
+            .value_of(left)
+            .zip(self.builder.value_of(right));
         match constants.and_then(|(a, b)| compute_constant(arithmetic, a, b)) {
             Some(result) => Value::Ready(self.builder.constant(result)),
             None => Value::Computed(arithmetic, left, right),
@@ -254,7 +285,9 @@ impl Compiler<'_, '_> {
     fn assign(&mut self, to: Slot, value: Value) {
         match value {
             Value::Ready(from) => self.builder.copy(to, from),
-            Value::Computed(arithmetic, a, b) => self.builder.emit(Op::Compute(arithmetic, to, a, b)),
+            Value::Computed(arithmetic, a, b) => {
+                self.builder.emit(Op::Compute(arithmetic, to, a, b))
+            }
             Value::Cell(index) => self.builder.emit(Op::Load(to, index)),
             Value::Called(name, arguments) => self.call(to, name, &arguments),
         }

@@ -87,7 +87,11 @@ mod tests {
     #[test]
     fn every_routine_compiles() {
         let sources = Sources::new();
-        for pair in LIBRARY.tokens.windows(2).filter(|pair| pair[0] == "routine") {
+        for pair in LIBRARY
+            .tokens
+            .windows(2)
+            .filter(|pair| pair[0] == "routine")
+        {
             let mut builder = Builder::new(&sources, FileId::default(), "");
             builder.run(pair[1], &[]);
             builder.emit(Op::Halt);

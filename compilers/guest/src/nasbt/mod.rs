@@ -18,11 +18,19 @@ pub(crate) fn compile(sources: &Sources, file: FileId, seed: Option<u64>) -> Che
         .collect::<Checked<Vec<_>>>()?;
 
     let mut builder = Builder::new(sources, file, "empty stack");
-    if let Some(seed) = seed.filter(|_| instructions.iter().any(|i| matches!(i, Instruction::Rand(_)))) {
+    if let Some(seed) = seed.filter(|_| {
+        instructions
+            .iter()
+            .any(|i| matches!(i, Instruction::Rand(_)))
+    }) {
         let register = builder.register("Seed");
         builder.set(register, generator_state(seed));
     }
-    let mut lowering = Lowering { lines: builder.labels(line_count), builder, may_be_empty: true };
+    let mut lowering = Lowering {
+        lines: builder.labels(line_count),
+        builder,
+        may_be_empty: true,
+    };
     let fewest_cells = fewest_cells(&instructions);
     for (index, (line, instruction)) in lines().zip(instructions).enumerate() {
         lowering.builder.bind(lowering.lines[index]);
@@ -35,7 +43,11 @@ pub(crate) fn compile(sources: &Sources, file: FileId, seed: Option<u64>) -> Che
 
 /// Spreads a seed over the generator's state, so that seeds 1 and 2 give unrelated draws.
 fn generator_state(seed: u64) -> u64 {
-    let mix = |x: u64| (x ^ x >> 31).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mix = |x: u64| {
+        (x ^ x >> 31)
+            .wrapping_add(1)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
     // Above zero, and below the generator's modulus.
     (mix(mix(mix(seed))) >> 5) + 1
 }
@@ -81,7 +93,13 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn instruction(&mut self, instruction: Instruction) {
-        if matches!(instruction, Instruction::Dup | Instruction::Output | Instruction::Peek | Instruction::Jump(_, Some(_))) {
+        if matches!(
+            instruction,
+            Instruction::Dup
+                | Instruction::Output
+                | Instruction::Peek
+                | Instruction::Jump(_, Some(_))
+        ) {
             self.if_empty(|builder| builder.run("empty_stack", &[]));
         }
         let builder = &mut self.builder;
@@ -113,7 +131,12 @@ impl Lowering<'_> {
             }
             Instruction::Add(amount) => {
                 let amount = builder.constant(amount);
-                builder.emit(Op::Compute(Arithmetic::Add, Slot::CURRENT, Slot::CURRENT, amount));
+                builder.emit(Op::Compute(
+                    Arithmetic::Add,
+                    Slot::CURRENT,
+                    Slot::CURRENT,
+                    amount,
+                ));
             }
             Instruction::Move(toward) => builder.emit(Op::Step(toward)),
             Instruction::Top => self.go_to(End::Back),
@@ -129,7 +152,9 @@ impl Lowering<'_> {
             Instruction::Stack => builder.run("write_stack", &[]),
             Instruction::Dump => builder.run("dump", &[]),
             Instruction::Jump(target, None) => builder.emit(Op::Jump(self.lines[target])),
-            Instruction::Jump(target, Some((test, value))) => builder.branch(test, Slot::CURRENT, value, self.lines[target]),
+            Instruction::Jump(target, Some((test, value))) => {
+                builder.branch(test, Slot::CURRENT, value, self.lines[target])
+            }
             Instruction::Error(text) => builder.fail(text),
             Instruction::Halt => builder.emit(Op::Halt),
         }
@@ -138,7 +163,8 @@ impl Lowering<'_> {
     fn if_empty(&mut self, then: impl FnOnce(&mut Builder)) {
         if self.may_be_empty {
             let not_empty = self.builder.label();
-            self.builder.branch(Test::Unequal, Slot::LENGTH, 0, not_empty);
+            self.builder
+                .branch(Test::Unequal, Slot::LENGTH, 0, not_empty);
             then(&mut self.builder);
             self.builder.bind(not_empty);
         }
@@ -157,7 +183,12 @@ impl Lowering<'_> {
             self.builder.set(Slot::CURSOR, 0);
         } else {
             let one = self.builder.constant(1);
-            self.builder.emit(Op::Compute(Arithmetic::Subtract, Slot::CURSOR, Slot::LENGTH, one));
+            self.builder.emit(Op::Compute(
+                Arithmetic::Subtract,
+                Slot::CURSOR,
+                Slot::LENGTH,
+                one,
+            ));
         }
         self.builder.emit(Op::Load(Slot::CURRENT, Slot::CURSOR));
         self.builder.bind(done);

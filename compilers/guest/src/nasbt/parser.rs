@@ -60,12 +60,19 @@ const USAGES: [(&str, &str); 7] = [
     ("RAND", "`RAND min max`"),
     ("INPUT", "`INPUT ASCII` or `INPUT NUMERIC`"),
     ("MOVE", "`MOVE LEFT` or `MOVE RIGHT`"),
-    ("JUMP", "`JUMP line`, `JUMP line IF n` or `JUMP line IFNOT n`"),
+    (
+        "JUMP",
+        "`JUMP line`, `JUMP line IF n` or `JUMP line IFNOT n`",
+    ),
     ("MESSAGE", "`MESSAGE`, one space and the text"),
     ("ERROR", "`ERROR`, one space and the text"),
 ];
 
-pub(super) fn parse_line<'a>(sources: &Sources, line: Piece<'a>, line_count: usize) -> Checked<Instruction<'a>> {
+pub(super) fn parse_line<'a>(
+    sources: &Sources,
+    line: Piece<'a>,
+    line_count: usize,
+) -> Checked<Instruction<'a>> {
     let content = line.trimmed();
     if content.is_empty() || content.text.starts_with(';') {
         return Ok(Instruction::Nothing);
@@ -73,7 +80,9 @@ pub(super) fn parse_line<'a>(sources: &Sources, line: Piece<'a>, line_count: usi
     let mut rest = line;
     let name = rest.take_while(|c| !is_blank(c) && c != ';');
     if name.is_empty() {
-        return Err(content.error("unknown instruction: the line starts with a blank").hint("an instruction starts in column 1"));
+        return Err(content
+            .error("unknown instruction: the line starts with a blank")
+            .hint("an instruction starts in column 1"));
     }
     if let Some((_, instruction)) = WITHOUT_ARGUMENTS.iter().find(|entry| entry.0 == name.text) {
         return Ok(instruction.clone());
@@ -84,29 +93,49 @@ pub(super) fn parse_line<'a>(sources: &Sources, line: Piece<'a>, line_count: usi
     let instruction = match name.text {
         "MESSAGE" | "ERROR" if rest.eat(" ") => {
             sources.check_encoding(rest.span())?;
-            Ok(if name.text == "ERROR" { Instruction::Error(rest.text) } else { Instruction::Message(rest.text) })
+            Ok(if name.text == "ERROR" {
+                Instruction::Error(rest.text)
+            } else {
+                Instruction::Message(rest.text)
+            })
         }
         "MESSAGE" | "ERROR" => Err(rest.first().error("bad argument: expected a space")),
-        _ => with_arguments(name.text, Arguments(rest.take_while(|c| c != ';')), line_count),
+        _ => with_arguments(
+            name.text,
+            Arguments(rest.take_while(|c| c != ';')),
+            line_count,
+        ),
     };
     instruction.map_err(|error| error.hint(format!("write {usage}")))
 }
 
 fn unknown_instruction(name: Piece) -> Diagnostic {
     let error = name.error(format!("unknown instruction `{}`", name.text));
-    let names = WITHOUT_ARGUMENTS.iter().map(|entry| entry.0).chain(USAGES.map(|entry| entry.0));
+    let names = WITHOUT_ARGUMENTS
+        .iter()
+        .map(|entry| entry.0)
+        .chain(USAGES.map(|entry| entry.0));
     match closest(name.text, names) {
         Some(meant) => error.hint(format!("did you mean `{meant}`?")),
         None => error,
     }
 }
 
-fn with_arguments(name: &str, mut arguments: Arguments, line_count: usize) -> Checked<Instruction<'static>> {
+fn with_arguments(
+    name: &str,
+    mut arguments: Arguments,
+    line_count: usize,
+) -> Checked<Instruction<'static>> {
     let instruction = match name {
         "PUSH" => Instruction::Push(arguments.integer()?),
         "RAND" => Instruction::Rand(Box::new([arguments.integer()?, arguments.integer()?])),
-        "INPUT" => arguments.choice([("ASCII", Instruction::InputAscii), ("NUMERIC", Instruction::InputNumeric)])?,
-        "MOVE" => Instruction::Move(arguments.choice([("LEFT", End::Front), ("RIGHT", End::Back)])?),
+        "INPUT" => arguments.choice([
+            ("ASCII", Instruction::InputAscii),
+            ("NUMERIC", Instruction::InputNumeric),
+        ])?,
+        "MOVE" => {
+            Instruction::Move(arguments.choice([("LEFT", End::Front), ("RIGHT", End::Back)])?)
+        }
         _ => {
             let line = arguments.integer()?.max(BigInt::from(1));
             let target = usize::try_from(line).map_or(line_count, |line| line.min(line_count)) - 1;
@@ -115,7 +144,10 @@ fn with_arguments(name: &str, mut arguments: Arguments, line_count: usize) -> Ch
             }
             let test = arguments.choice([("IF", Test::Equal), ("IFNOT", Test::Unequal)])?;
             // Whatever follows the third argument is ignored.
-            return Ok(Instruction::Jump(target, Some((test, arguments.integer()?))));
+            return Ok(Instruction::Jump(
+                target,
+                Some((test, arguments.integer()?)),
+            ));
         }
     };
     match arguments.0.trimmed() {
@@ -139,13 +171,17 @@ impl<'a> Arguments<'a> {
         if !digits.is_digits() {
             return Err(word.error("bad argument: expected an integer"));
         }
-        digits.natural().map(|size| if negative { -size } else { size })
+        digits
+            .natural()
+            .map(|size| if negative { -size } else { size })
     }
 
     fn choice<T>(&mut self, choices: [(&str, T); 2]) -> Checked<T> {
         let word = self.word();
         let [(first, _), (second, _)] = choices;
         let chosen = choices.into_iter().find(|choice| choice.0 == word.text);
-        chosen.map(|choice| choice.1).ok_or_else(|| word.error(format!("bad argument: expected `{first}` or `{second}`")))
+        chosen
+            .map(|choice| choice.1)
+            .ok_or_else(|| word.error(format!("bad argument: expected `{first}` or `{second}`")))
     }
 }

@@ -18,7 +18,14 @@ use crate::bytecode::{Arithmetic, End, Op, Program, Shortcut, Slot, Test, shorte
 const SMALL: i32 = 4920;
 const LIMB_BASE: u32 = 64;
 const SMALL_OPERANDS_SIZE: usize = 8;
-const FIXED_REGISTERS: [&str; Slot::FIXED] = ["length", "cursor", "current", "argument1", "argument2", "discard"];
+const FIXED_REGISTERS: [&str; Slot::FIXED] = [
+    "length",
+    "cursor",
+    "current",
+    "argument1",
+    "argument2",
+    "discard",
+];
 
 /// References reach no further.
 const LARGEST_HEAP: usize = 2 * SMALL as usize;
@@ -60,7 +67,8 @@ pub(super) fn link(program: &Program) -> Result<(Rom, Vec<Word>), Diagnostic> {
         line: 0,
     };
     let register_count = encoder.place_slots()?;
-    let [file_name, no_such_cell, out_of_memory] = program.fixed_texts().map(|text| encoder.text(text));
+    let [file_name, no_such_cell, out_of_memory] =
+        program.fixed_texts().map(|text| encoder.text(text));
     let directions = [-1, 1].map(|step| encoder.add_value(step));
     for index in 0..program.code.len() {
         encoder.instruction(index, directions);
@@ -101,12 +109,18 @@ struct Encoder<'a> {
 
 impl Encoder<'_> {
     fn room_for_heap(&self) -> usize {
-        Word::COUNT.saturating_sub(self.heap_start + self.cells.len() + self.lines.len() + self.texts.len())
+        Word::COUNT.saturating_sub(
+            self.heap_start + self.cells.len() + self.lines.len() + self.texts.len(),
+        )
     }
 
     fn check_room(&self, index: usize) -> Result<(), Diagnostic> {
-        if self.limbs.len() + SMALLEST_HEAP > self.room_for_heap().min(LARGEST_HEAP) || self.line > LAST_LINE {
-            return Err(self.program.too_large(index, "the program is too large for SBTCVM from here on"));
+        if self.limbs.len() + SMALLEST_HEAP > self.room_for_heap().min(LARGEST_HEAP)
+            || self.line > LAST_LINE
+        {
+            return Err(self
+                .program
+                .too_large(index, "the program is too large for SBTCVM from here on"));
         }
         Ok(())
     }
@@ -114,10 +128,15 @@ impl Encoder<'_> {
     /// Gives the number of registers, which come first.
     fn place_slots(&mut self) -> Result<usize, Diagnostic> {
         let program = self.program;
-        let (constants, registers): (Vec<_>, _) = program.slots_in_use().partition(|(slot, _)| program.slots[slot.index()].is_some());
+        let (constants, registers): (Vec<_>, _) = program
+            .slots_in_use()
+            .partition(|(slot, _)| program.slots[slot.index()].is_some());
         let register_count = registers.len() - Slot::FIXED;
         for (slot, first_use) in registers.into_iter().chain(constants) {
-            let address = match (FIXED_REGISTERS.get(slot.index()), &program.slots[slot.index()]) {
+            let address = match (
+                FIXED_REGISTERS.get(slot.index()),
+                &program.slots[slot.index()],
+            ) {
                 (Some(name), _) => symbol(SymbolKind::Variable, name),
                 (_, None) => self.add_value(0),
                 (_, Some(constant)) => {
@@ -137,7 +156,10 @@ impl Encoder<'_> {
     }
 
     fn constant(&mut self, value: &BigInt) -> i32 {
-        if let Some(small) = value.to_i32().filter(|small| (-SMALL..=SMALL).contains(small)) {
+        if let Some(small) = value
+            .to_i32()
+            .filter(|small| (-SMALL..=SMALL).contains(small))
+        {
             return small;
         }
         let reference = SMALL + 1 + self.limbs.len() as i32 / 2;
@@ -145,13 +167,21 @@ impl Encoder<'_> {
         self.limbs.push(limbs.len() as i32);
         self.limbs.extend(limbs.into_iter().map(i32::from));
         self.limbs.resize(self.limbs.len().next_multiple_of(2), 0);
-        if sign == Sign::Minus { -reference } else { reference }
+        if sign == Sign::Minus {
+            -reference
+        } else {
+            reference
+        }
     }
 
     fn text(&mut self, text: &str) -> Half {
         let start = Half::Text(self.texts.len());
         let byte = |index| Half::Number(text.as_bytes().get(index).copied().unwrap_or(0).into());
-        self.texts.extend((0..=text.len()).step_by(2).map(|index| [byte(index), byte(index + 1)]));
+        self.texts.extend(
+            (0..=text.len())
+                .step_by(2)
+                .map(|index| [byte(index), byte(index + 1)]),
+        );
         start
     }
 
@@ -161,13 +191,19 @@ impl Encoder<'_> {
         let ([mut x, y], mut last) = (op.reads().map(address), address(op.writes()));
         match op {
             Op::Jump(target) | Op::Branch(.., target) => last = Half::Instruction(target.index()),
-            Op::Step(end) => (x, last) = (if end == End::Front { to_front } else { to_back }, address(Some(Slot::CURRENT))),
+            Op::Step(end) => {
+                (x, last) = (
+                    if end == End::Front { to_front } else { to_back },
+                    address(Some(Slot::CURRENT)),
+                )
+            }
             Op::WriteText(text) => last = self.text(self.program.text(text)),
             Op::Fail(text) => last = self.text(shorten(self.program.text(text))),
             _ => {}
         }
         self.starts.push(self.cells.len());
-        self.cells.extend([[symbol(SymbolKind::Label, handler(op)), x], [y, last]]);
+        self.cells
+            .extend([[symbol(SymbolKind::Label, handler(op)), x], [y, last]]);
         if let Op::Call(.., routine) = op {
             self.cells.push([Half::Instruction(routine.index()), ZERO]);
         }
@@ -178,7 +214,8 @@ impl Encoder<'_> {
     fn note_line(&mut self, line: usize, start: usize) {
         while self.line < line {
             let step = (line - self.line).min(LONGEST_LINE_STEP);
-            self.lines.push([Half::Own(start), Half::Number(step as i32)]);
+            self.lines
+                .push([Half::Own(start), Half::Number(step as i32)]);
             self.line += step;
         }
         if let Some([end, _]) = self.lines.last_mut() {
@@ -187,23 +224,42 @@ impl Encoder<'_> {
     }
 
     fn finish(self, heap_size: usize, settings: &[(&str, Half)]) -> (Rom, Vec<Word>) {
-        let own = |cell: usize| Word::wrapping(Word::MIN.get() + (self.heap_start + heap_size + cell) as i32);
+        let own = |cell: usize| {
+            Word::wrapping(Word::MIN.get() + (self.heap_start + heap_size + cell) as i32)
+        };
         let word = |half| match half {
             Half::Number(number) => Word::wrapping(number),
             Half::Own(cell) => own(cell),
             Half::Instruction(index) => own(self.starts[index]),
             Half::Text(cell) => own(self.cells.len() + self.lines.len() + cell),
         };
-        let cell = |[inst, data]: [Half; 2]| Cell { inst: word(inst), data: word(data) };
+        let cell = |[inst, data]: [Half; 2]| Cell {
+            inst: word(inst),
+            data: word(data),
+        };
 
         let mut memory = RUNTIME.rom().cells()[..self.heap_start].to_vec();
         for &(name, value) in settings {
             memory[address_of(SymbolKind::Variable, name).index()].data = word(value);
         }
-        memory.extend(self.limbs.iter().map(|&limb| cell([Half::Number(limb), ZERO])));
+        memory.extend(
+            self.limbs
+                .iter()
+                .map(|&limb| cell([Half::Number(limb), ZERO])),
+        );
         memory.resize(self.heap_start + heap_size, cell([ZERO; 2]));
-        memory.extend(self.cells.iter().chain(&self.lines).chain(&self.texts).copied().map(cell));
-        (Rom::new(memory).unwrap_or_default(), self.starts.iter().copied().map(own).collect())
+        memory.extend(
+            self.cells
+                .iter()
+                .chain(&self.lines)
+                .chain(&self.texts)
+                .copied()
+                .map(cell),
+        );
+        (
+            Rom::new(memory).unwrap_or_default(),
+            self.starts.iter().copied().map(own).collect(),
+        )
     }
 }
 

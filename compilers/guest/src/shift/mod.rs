@@ -67,17 +67,21 @@ impl Lowering<'_> {
             Statement::Remark => {}
             Statement::Stop => self.builder.emit(Op::Halt),
             Statement::Evaluate(value) => {
- self.value(value, 0);
- }
+                self.value(value, 0);
+            }
             Statement::Print(arguments) => self.print(arguments),
             Statement::Jump(Value::Number(number)) => {
-                let line = usize::try_from(*number).ok().and_then(|number| self.lines.get(number.checked_sub(1)?));
+                let line = usize::try_from(*number)
+                    .ok()
+                    .and_then(|number| self.lines.get(number.checked_sub(1)?));
                 self.builder.emit(Op::Jump(*line.unwrap_or(&self.end)));
             }
             Statement::Jump(value) => {
                 let number = self.builder.temporary(0);
                 self.assign(number, value, 0);
-                let computed_jump = *self.computed_jump.get_or_insert_with(|| self.builder.label());
+                let computed_jump = *self
+                    .computed_jump
+                    .get_or_insert_with(|| self.builder.label());
                 self.builder.emit(Op::Jump(computed_jump));
             }
             Statement::Ternary(condition, arms) => {
@@ -139,7 +143,8 @@ impl Lowering<'_> {
             }
             Value::Negated(operand) => {
                 let (zero, operand) = (self.builder.constant(0), self.value(operand, depth));
-                self.builder.emit(Op::Compute(Arithmetic::Subtract, to, zero, operand));
+                self.builder
+                    .emit(Op::Compute(Arithmetic::Subtract, to, zero, operand));
             }
             Value::Not(_) | Value::Chain(Operator::And | Operator::Or, _) => {
                 let if_false = self.builder.label();
@@ -158,7 +163,12 @@ impl Lowering<'_> {
     }
 
     /// Evaluates a chain from the left and combines it from the right, all but the last step.
-    fn outermost_operands(&mut self, operator: Operator, operands: &[Value], mut depth: usize) -> [Slot; 2] {
+    fn outermost_operands(
+        &mut self,
+        operator: Operator,
+        operands: &[Value],
+        mut depth: usize,
+    ) -> [Slot; 2] {
         let mut slots = Vec::new();
         for operand in operands {
             let slot = self.value(operand, depth);
@@ -177,7 +187,8 @@ impl Lowering<'_> {
     fn operate(&mut self, operator: Operator, to: Slot, a: Slot, b: Slot) {
         if let Some((test, a, b)) = comparison(operator, a, b) {
             let if_false = self.builder.label();
-            self.builder.emit(Op::Branch(test.opposite(), a, b, if_false));
+            self.builder
+                .emit(Op::Branch(test.opposite(), a, b, if_false));
             return self.builder.set_truth(to, if_false);
         }
         let (shortcut, routine) = match operator {
@@ -199,20 +210,33 @@ impl Lowering<'_> {
                 let done = self.builder.label();
                 let (others, last) = operands.split_at(operands.len() - 1);
                 for operand in others {
-                    self.branch(operand, decisive, if decisive == sense { target } else { done }, depth);
+                    self.branch(
+                        operand,
+                        decisive,
+                        if decisive == sense { target } else { done },
+                        depth,
+                    );
                 }
                 self.branch(&last[0], sense, target, depth);
                 self.builder.bind(done);
             }
-            Value::Chain(operator @ (Operator::Equal | Operator::Unequal | Operator::Less | Operator::Greater), operands) => {
+            Value::Chain(
+                operator @ (Operator::Equal
+                | Operator::Unequal
+                | Operator::Less
+                | Operator::Greater),
+                operands,
+            ) => {
                 let [a, b] = self.outermost_operands(*operator, operands, depth);
                 if let Some((test, a, b)) = comparison(*operator, a, b) {
-                    self.builder.emit(Op::Branch(test.when(sense), a, b, target));
+                    self.builder
+                        .emit(Op::Branch(test.when(sense), a, b, target));
                 }
             }
             _ => {
                 let value = self.value(value, depth);
-                self.builder.branch(Test::Unequal.when(sense), value, 0, target);
+                self.builder
+                    .branch(Test::Unequal.when(sense), value, 0, target);
             }
         }
     }

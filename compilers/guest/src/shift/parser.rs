@@ -79,19 +79,37 @@ pub(super) type Labels<'a> = HashMap<&'a str, (i64, Piece<'a>)>;
 pub(super) fn split_label(line: Piece<'_>) -> (Option<Piece<'_>>, Piece<'_>) {
     let mut rest = line;
     let label = rest.take_while(|c| c.is_ascii_uppercase());
-    if !label.is_empty() && rest.eat(":") { (Some(label), rest.trimmed()) } else { (None, line.trimmed()) }
+    if !label.is_empty() && rest.eat(":") {
+        (Some(label), rest.trimmed())
+    } else {
+        (None, line.trimmed())
+    }
 }
 
 /// Parses a line whose label is gone.
-pub(super) fn parse_line<'a>(sources: &Sources, labels: &Labels, line: Piece<'a>) -> Checked<Statement<'a>> {
-    let mut parser = Parser { sources, labels, rest: line, assigned: false, depth: 0 };
+pub(super) fn parse_line<'a>(
+    sources: &Sources,
+    labels: &Labels,
+    line: Piece<'a>,
+) -> Checked<Statement<'a>> {
+    let mut parser = Parser {
+        sources,
+        labels,
+        rest: line,
+        assigned: false,
+        depth: 0,
+    };
     if line.text.starts_with("_PRINT_") || !line.text.contains(['?', ':']) {
         return parser.statement(line);
     }
     let mut rest = line;
     let mut part = |separator| {
         let part = rest.take_while(|c| c != '?' && c != ':');
-        let complete = if str::is_empty(separator) { rest.is_empty() } else { rest.eat(separator) };
+        let complete = if str::is_empty(separator) {
+            rest.is_empty()
+        } else {
+            rest.eat(separator)
+        };
         complete.then_some(part.trimmed()).ok_or_else(|| {
             syntax_error(rest.first(), "a ternary has one `?` and then one `:`")
                 .note("any line with `?` or `:` is a ternary, unless it starts with `_PRINT_`")
@@ -99,7 +117,10 @@ pub(super) fn parse_line<'a>(sources: &Sources, labels: &Labels, line: Piece<'a>
     };
     let (condition, then, otherwise) = (part("?")?, part(":")?, part("")?);
     let condition = parser.whole_value(condition)?;
-    Ok(Statement::Ternary(condition, Box::new([parser.statement(then)?, parser.statement(otherwise)?])))
+    Ok(Statement::Ternary(
+        condition,
+        Box::new([parser.statement(then)?, parser.statement(otherwise)?]),
+    ))
 }
 
 fn syntax_error(at: Piece, cause: &str) -> Diagnostic {
@@ -108,7 +129,9 @@ fn syntax_error(at: Piece, cause: &str) -> Diagnostic {
 
 fn number(digits: Piece) -> Checked<Value> {
     let value = digits.text.parse().ok().filter(|&value| value <= LARGEST);
-    value.map(Value::Number).ok_or_else(|| digits.error(format!("overflow: the largest number is {LARGEST}")))
+    value
+        .map(Value::Number)
+        .ok_or_else(|| digits.error(format!("overflow: the largest number is {LARGEST}")))
 }
 
 struct Parser<'a, 'context> {
@@ -123,7 +146,10 @@ impl<'a> Parser<'a, '_> {
     fn statement(&mut self, mut text: Piece<'a>) -> Checked<Statement<'a>> {
         if text.eat("_PRINT_") {
             if !text.is_empty() && !text.text.starts_with(is_blank) {
-                return Err(syntax_error(text.first(), "expected a blank after `_PRINT_`"));
+                return Err(syntax_error(
+                    text.first(),
+                    "expected a blank after `_PRINT_`",
+                ));
             }
             let arguments = text.words().map(|word| self.printed(word));
             arguments.collect::<Checked<_>>().map(Statement::Print)
@@ -153,13 +179,16 @@ impl<'a> Parser<'a, '_> {
         if target.is_empty() || !target.text.bytes().all(|byte| byte.is_ascii_uppercase()) {
             return self.whole_value(target);
         }
-        self.labels.get(target.text).map(|&(line, _)| Value::Number(line)).ok_or_else(|| {
-            let error = target.error(format!("undefined label `{}`", target.text));
-            match closest(target.text, self.labels.keys().copied()) {
-                Some(meant) => error.hint(format!("did you mean `{meant}`?")),
-                None => error,
-            }
-        })
+        self.labels
+            .get(target.text)
+            .map(|&(line, _)| Value::Number(line))
+            .ok_or_else(|| {
+                let error = target.error(format!("undefined label `{}`", target.text));
+                match closest(target.text, self.labels.keys().copied()) {
+                    Some(meant) => error.hint(format!("did you mean `{meant}`?")),
+                    None => error,
+                }
+            })
     }
 
     fn whole_value(&mut self, text: Piece<'a>) -> Checked<Value<'a>> {
@@ -171,15 +200,25 @@ impl<'a> Parser<'a, '_> {
             }
             value = Value::Assigned(Box::new(value), self.reference("`$` or `@`")?);
         }
-        if self.rest.is_empty() { Ok(value) } else { Err(syntax_error(self.rest.first(), "expected an operator")) }
+        if self.rest.is_empty() {
+            Ok(value)
+        } else {
+            Err(syntax_error(self.rest.first(), "expected an operator"))
+        }
     }
 
     fn token(&mut self, token: &str) -> Option<Piece<'a>> {
         self.rest.skip_blanks();
-        self.rest.text.starts_with(token).then(|| self.rest.take(token.len()))
+        self.rest
+            .text
+            .starts_with(token)
+            .then(|| self.rest.take(token.len()))
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Checked<Value<'a>>) -> Checked<Box<Value<'a>>> {
+    fn nested(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Checked<Value<'a>>,
+    ) -> Checked<Box<Value<'a>>> {
         if self.depth == MAX_NESTING {
             return Err(too_deep(self.rest.first()));
         }
@@ -210,13 +249,16 @@ impl<'a> Parser<'a, '_> {
     fn unary(&mut self) -> Checked<Value<'a>> {
         if self.token("~").is_some() {
             self.nested(Self::unary).map(|operand| match *operand {
- Value::Number(number) => Value::Number(-number),
- _ => Value::Negated(operand),
- })
+                Value::Number(number) => Value::Number(-number),
+                _ => Value::Negated(operand),
+            })
         } else if self.token("#").is_some() {
-            self.digits().unwrap_or_else(|| Err(syntax_error(self.rest.first(), "expected digits after `#`")))
+            self.digits().unwrap_or_else(|| {
+                Err(syntax_error(self.rest.first(), "expected digits after `#`"))
+            })
         } else {
-            self.reference("a value, such as `#1`, `$A` or `@0`").map(Value::Reference)
+            self.reference("a value, such as `#1`, `$A` or `@0`")
+                .map(Value::Reference)
         }
     }
 
@@ -228,12 +270,20 @@ impl<'a> Parser<'a, '_> {
     fn reference(&mut self, expected: &str) -> Checked<Reference<'a>> {
         if self.token("@").is_some() {
             self.rest.skip_blanks();
-            return self.nested(|parser| parser.digits().unwrap_or_else(|| parser.unary())).map(Reference::Cell);
+            return self
+                .nested(|parser| parser.digits().unwrap_or_else(|| parser.unary()))
+                .map(Reference::Cell);
         }
         match self.rest.text.as_bytes() {
             [b'$', b'A'..=b'Z', ..] => Ok(Reference::Variable(self.rest.take(2).text)),
-            [b'$', ..] => Err(syntax_error(self.rest.first(), "the variables are `$A` to `$Z`")),
-            _ => Err(syntax_error(self.rest.first(), &format!("expected {expected}"))),
+            [b'$', ..] => Err(syntax_error(
+                self.rest.first(),
+                "the variables are `$A` to `$Z`",
+            )),
+            _ => Err(syntax_error(
+                self.rest.first(),
+                &format!("expected {expected}"),
+            )),
         }
     }
 }

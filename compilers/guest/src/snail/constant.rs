@@ -52,7 +52,9 @@ impl Constant {
             head.push_str(tail);
             return true;
         }
-        self.result(operator, right).map(|result| *self = result).is_some()
+        self.result(operator, right)
+            .map(|result| *self = result)
+            .is_some()
     }
 
     fn result(&self, operator: Operator, right: &Self) -> Option<Self> {
@@ -60,8 +62,10 @@ impl Constant {
             (Self::Text(a), Self::Text(b)) => return compared(operator, Some(a.cmp(b))),
             (Self::Text(text), count) => {
                 let count = count.number()?.trunc();
-                let short = (0.0..=LONGEST_REPETITION).contains(&(count * text.len().max(1) as f64));
-                return (operator == Operator::Multiply && short).then(|| Self::Text(text.repeat(count as usize)));
+                let short =
+                    (0.0..=LONGEST_REPETITION).contains(&(count * text.len().max(1) as f64));
+                return (operator == Operator::Multiply && short)
+                    .then(|| Self::Text(text.repeat(count as usize)));
             }
             (&Self::Integer(a), &Self::Integer(b)) => {
                 let (a, b) = (i64::from(a), i64::from(b));
@@ -82,8 +86,14 @@ impl Constant {
             Operator::Subtract => Self::Real(a - b),
             Operator::Multiply => Self::Real(a * b),
             Operator::Divide => Self::Real((b != 0.0).then(|| a / b)?),
-            Operator::ShiftLeft => Self::Integer(count.and_then(|count| (a as i32).checked_shl(count)).unwrap_or(0)),
-            Operator::ShiftRight => Self::Integer(count.map_or(0, |count| a as i32 >> count.min(31))),
+            Operator::ShiftLeft => Self::Integer(
+                count
+                    .and_then(|count| (a as i32).checked_shl(count))
+                    .unwrap_or(0),
+            ),
+            Operator::ShiftRight => {
+                Self::Integer(count.map_or(0, |count| a as i32 >> count.min(31)))
+            }
             Operator::And => Self::of_truth(a != 0.0 && b != 0.0),
             Operator::Or => Self::of_truth(a != 0.0 || b != 0.0),
             _ => compared(operator, a.partial_cmp(&b))?,
@@ -115,7 +125,15 @@ pub(super) fn encode(value: f64) -> BigInt {
     }
     let bits = value.abs().to_bits();
     let (field, fraction) = (bits / HIDDEN_BIT, bits % HIDDEN_BIT);
-    let mantissa = if field == 0 { fraction } else { HIDDEN_BIT + fraction };
+    let mantissa = if field == 0 {
+        fraction
+    } else {
+        HIDDEN_BIT + fraction
+    };
     let size = BigInt::from(field.max(1)) * BOXED + mantissa;
-    if value.is_sign_negative() { -size } else { size }
+    if value.is_sign_negative() {
+        -size
+    } else {
+        size
+    }
 }

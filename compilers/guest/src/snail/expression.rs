@@ -57,7 +57,9 @@ impl Expression<'_> {
             Self::Constant(_) => false,
             Self::Variable(_) | Self::Indexed(..) => true,
             Self::Negated(operand) | Self::Not(operand) => operand.has_variable(),
-            Self::Chain(first, rest) => first.has_variable() || rest.iter().any(|(_, operand)| operand.has_variable()),
+            Self::Chain(first, rest) => {
+                first.has_variable() || rest.iter().any(|(_, operand)| operand.has_variable())
+            }
         }
     }
 
@@ -66,7 +68,10 @@ impl Expression<'_> {
         let Self::Constant(left) = self else {
             return false;
         };
-        let decided = matches!((operator, left.truth()), (Operator::And, Some(false)) | (Operator::Or, Some(true)));
+        let decided = matches!(
+            (operator, left.truth()),
+            (Operator::And, Some(false)) | (Operator::Or, Some(true))
+        );
         if decided && !right.has_variable() {
             *left = Constant::of_truth(operator == Operator::Or);
             return true;
@@ -92,7 +97,12 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: Piece<'a>, form: Form) -> Self {
-        Self { rest: text, strings: Vec::new(), form, depth: 0 }
+        Self {
+            rest: text,
+            strings: Vec::new(),
+            form,
+            depth: 0,
+        }
     }
 
     pub(super) fn eat(&mut self, token: &str) -> bool {
@@ -101,11 +111,18 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expect(&mut self, token: &str) -> Checked<()> {
-        if self.eat(token) { Ok(()) } else { self.expected(&format!("`{token}`")) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{token}`"))
+        }
     }
 
     pub(super) fn expected<T>(&self, wanted: &str) -> Checked<T> {
-        Err(syntax_error(self.rest.first(), &format!("expected {wanted}")))
+        Err(syntax_error(
+            self.rest.first(),
+            &format!("expected {wanted}"),
+        ))
     }
 
     /// Takes as many tokens as it can.
@@ -115,14 +132,18 @@ impl<'a> Parser<'a> {
 
     fn next_operator(&mut self) -> Option<(&'static str, Operator, u8)> {
         self.rest.skip_blanks();
-        OPERATORS.into_iter().find(|entry| self.rest.text.starts_with(entry.0))
+        OPERATORS
+            .into_iter()
+            .find(|entry| self.rest.text.starts_with(entry.0))
     }
 
     fn operators_from(&mut self, loosest: u8) -> Checked<Expression<'a>> {
         let mut left = self.operand()?;
         while let Some((.., level)) = self.next_operator().filter(|entry| entry.2 >= loosest) {
             let mut rest = Vec::new();
-            while let Some((token, operator, _)) = self.next_operator().filter(|entry| entry.2 == level) {
+            while let Some((token, operator, _)) =
+                self.next_operator().filter(|entry| entry.2 == level)
+            {
                 self.rest.eat(token);
                 let right = self.operators_from(level + 1)?;
                 if !(rest.is_empty() && left.fold(operator, &right)) {
@@ -136,7 +157,10 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
-    fn nested(&mut self, parse: fn(&mut Self) -> Checked<Expression<'a>>) -> Checked<Expression<'a>> {
+    fn nested(
+        &mut self,
+        parse: fn(&mut Self) -> Checked<Expression<'a>>,
+    ) -> Checked<Expression<'a>> {
         // A number's translation has three more brackets and a `!` than its digits.
         let allowance = if self.form == Form::Punctuation { 4 } else { 0 };
         if self.depth == MAX_NESTING + allowance {
@@ -152,7 +176,10 @@ impl<'a> Parser<'a> {
         if self.eat("-") {
             self.prefix(Constant::negated, Expression::Negated)
         } else if self.eat("!") {
-            self.prefix(|constant| Some(Constant::of_truth(!constant.truth()?)), Expression::Not)
+            self.prefix(
+                |constant| Some(Constant::of_truth(!constant.truth()?)),
+                Expression::Not,
+            )
         } else if self.eat("(") {
             let inner = self.nested(Self::expression)?;
             self.expect(")").map(|()| inner)
@@ -187,7 +214,10 @@ impl<'a> Parser<'a> {
 
     /// A variable of the source form.
     pub(super) fn letter(&mut self) -> Option<&'a str> {
-        self.rest.text.starts_with(|c: char| c.is_ascii_uppercase()).then(|| self.rest.take(1).text)
+        self.rest
+            .text
+            .starts_with(|c: char| c.is_ascii_uppercase())
+            .then(|| self.rest.take(1).text)
     }
 
     fn letter_or_number(&mut self) -> Checked<Expression<'a>> {

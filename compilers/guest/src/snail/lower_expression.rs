@@ -66,8 +66,12 @@ impl Lowering<'_> {
     /// Puts the value in `to`, with its last instruction, unless some slot has it already.
     pub(super) fn value_in(&mut self, to: Slot, expression: &Expression, depth: usize) -> Typed {
         match expression {
-            Expression::Constant(Constant::Integer(value)) => (self.builder.constant(*value), Kind::Integer),
-            Expression::Constant(Constant::Real(value)) => (self.builder.constant(encode(*value)), Kind::Real),
+            Expression::Constant(Constant::Integer(value)) => {
+                (self.builder.constant(*value), Kind::Integer)
+            }
+            Expression::Constant(Constant::Real(value)) => {
+                (self.builder.constant(encode(*value)), Kind::Real)
+            }
             Expression::Constant(Constant::Text(text)) => (self.string(text), Kind::Text),
             Expression::Variable(TAPE) => {
                 self.builder.call(to, "tape_to_string", &[]);
@@ -112,7 +116,8 @@ impl Lowering<'_> {
             (index, Kind::Integer) => index,
             (index, Kind::Real) => {
                 let (cut, zero) = (self.builder.temporary(depth), self.builder.constant(0));
-                self.builder.call_or(Shortcut::Sum, cut, "cut", [index, zero]);
+                self.builder
+                    .call_or(Shortcut::Sum, cut, "cut", [index, zero]);
                 cut
             }
             (_, Kind::Text) => self.mismatch().0,
@@ -123,25 +128,47 @@ impl Lowering<'_> {
         let temporary = self.builder.temporary(depth);
         let result_slot = |remaining: usize| if remaining == 1 { to } else { temporary };
         let mut left = match (first, rest) {
-            (Expression::Chain(head, links), [(Operator::ShiftLeft | Operator::ShiftRight, count), ..])
-                if links[links.len() - 1].0 == Operator::Divide && shift_count(count) == Some(0) =>
-            {
- // `A/B<<0` is the way to write a whole quotient, and needs no fraction.
- let (others, (_, divisor)) = (&links[..links.len() - 1], &links[links.len() - 1]);
-                let (a, b) = (self.chain(temporary, head, others, depth), self.value(divisor, depth + 1));
+            (
+                Expression::Chain(head, links),
+                [(Operator::ShiftLeft | Operator::ShiftRight, count), ..],
+            ) if links[links.len() - 1].0 == Operator::Divide && shift_count(count) == Some(0) => {
+                // `A/B<<0` is the way to write a whole quotient, and needs no fraction.
+                let (others, (_, divisor)) = (&links[..links.len() - 1], &links[links.len() - 1]);
+                let (a, b) = (
+                    self.chain(temporary, head, others, depth),
+                    self.value(divisor, depth + 1),
+                );
                 let to = result_slot(rest.len());
                 rest = &rest[1..];
-                self.numeric(to, (Shortcut::Quotient, "whole_quotient", Kind::Integer), a, b)
+                self.numeric(
+                    to,
+                    (Shortcut::Quotient, "whole_quotient", Kind::Integer),
+                    a,
+                    b,
+                )
             }
             _ => self.value(first, depth),
         };
         for (index, (operator, right)) in rest.iter().enumerate() {
-            left = self.operate(result_slot(rest.len() - index), *operator, left, right, depth + 1);
+            left = self.operate(
+                result_slot(rest.len() - index),
+                *operator,
+                left,
+                right,
+                depth + 1,
+            );
         }
         left
     }
 
-    fn operate(&mut self, to: Slot, operator: Operator, left: Typed, right: &Expression, depth: usize) -> Typed {
+    fn operate(
+        &mut self,
+        to: Slot,
+        operator: Operator,
+        left: Typed,
+        right: &Expression,
+        depth: usize,
+    ) -> Typed {
         // `A--B` is a sum, and needs no negation.
         if let (Operator::Subtract, Expression::Negated(negated)) = (operator, right)
             && let Expression::Variable(name) = **negated
@@ -150,7 +177,9 @@ impl Lowering<'_> {
             let right = self.value(negated, depth);
             return self.arithmetic(to, Operator::Add, left, right);
         }
-        if let (Operator::ShiftLeft | Operator::ShiftRight, Some(count)) = (operator, shift_count(right)) {
+        if let (Operator::ShiftLeft | Operator::ShiftRight, Some(count)) =
+            (operator, shift_count(right))
+        {
             let routine = if operator == Operator::ShiftLeft {
                 (Shortcut::Product, "shift_left_by_power", Kind::Integer)
             } else {
@@ -173,12 +202,17 @@ impl Lowering<'_> {
         use Kind::{Integer, Real, Text};
         let routine = match (a.1, operator, b.1) {
             (Text, Operator::Add, Text) | (Text, Operator::Multiply, Integer | Real) => {
-                self.builder.call(to, if b.1 == Text { "join" } else { "repeat" }, &[a.0, b.0]);
+                self.builder
+                    .call(to, if b.1 == Text { "join" } else { "repeat" }, &[a.0, b.0]);
                 return (to, Text);
             }
             (Integer, Operator::Add, Integer) => (Shortcut::Sum, "integer_add", Integer),
-            (Integer, Operator::Subtract, Integer) => (Shortcut::Difference, "integer_subtract", Integer),
-            (Integer, Operator::Multiply, Integer) => (Shortcut::Product, "integer_multiply", Integer),
+            (Integer, Operator::Subtract, Integer) => {
+                (Shortcut::Difference, "integer_subtract", Integer)
+            }
+            (Integer, Operator::Multiply, Integer) => {
+                (Shortcut::Product, "integer_multiply", Integer)
+            }
             (_, Operator::Add, _) => (Shortcut::Sum, "real_add", Real),
             (_, Operator::Subtract, _) => (Shortcut::Difference, "real_subtract", Real),
             (_, Operator::Multiply, _) => (Shortcut::Product, "real_multiply", Real),
@@ -190,7 +224,13 @@ impl Lowering<'_> {
     }
 
     /// Calls a routine that takes two numbers.
-    fn numeric(&mut self, to: Slot, (shortcut, routine, result): (Shortcut, &'static str, Kind), a: Typed, b: Typed) -> Typed {
+    fn numeric(
+        &mut self,
+        to: Slot,
+        (shortcut, routine, result): (Shortcut, &'static str, Kind),
+        a: Typed,
+        b: Typed,
+    ) -> Typed {
         if a.1 == Kind::Text || b.1 == Kind::Text {
             return self.mismatch();
         }
@@ -199,7 +239,13 @@ impl Lowering<'_> {
     }
 
     /// Jumps to `target` if the truth of the expression is `sense`.
-    pub(super) fn branch(&mut self, expression: &Expression, sense: bool, target: Label, depth: usize) {
+    pub(super) fn branch(
+        &mut self,
+        expression: &Expression,
+        sense: bool,
+        target: Label,
+        depth: usize,
+    ) {
         match expression {
             Expression::Not(operand) => self.branch(operand, !sense, target, depth),
             Expression::Chain(first, rest) if is_logic(rest) => {
@@ -207,7 +253,12 @@ impl Lowering<'_> {
                 let done = self.builder.label();
                 let mut operand = &**first;
                 for (_, next) in rest {
-                    self.branch(operand, decisive, if decisive == sense { target } else { done }, depth);
+                    self.branch(
+                        operand,
+                        decisive,
+                        if decisive == sense { target } else { done },
+                        depth,
+                    );
                     operand = next;
                 }
                 self.branch(operand, sense, target, depth);
@@ -216,15 +267,23 @@ impl Lowering<'_> {
             Expression::Chain(first, rest) if is_comparison(rest[0].0) => {
                 let (others, (operator, right)) = (&rest[..rest.len() - 1], &rest[rest.len() - 1]);
                 let temporary = self.builder.temporary(depth);
-                let operands = [self.chain(temporary, first, others, depth), self.value(right, depth + 1)];
+                let operands = [
+                    self.chain(temporary, first, others, depth),
+                    self.value(right, depth + 1),
+                ];
                 self.compare(*operator, operands, sense, target);
             }
             _ => match self.value(expression, depth) {
-                (value, Kind::Integer) => self.builder.branch(Test::Unequal.when(sense), value, 0, target),
+                (value, Kind::Integer) => {
+                    self.builder
+                        .branch(Test::Unequal.when(sense), value, 0, target)
+                }
                 (value, Kind::Real) => {
                     let done = self.builder.label();
-                    self.builder.branch(Test::Equal, value, 0, if sense { done } else { target });
-                    self.builder.branch(Test::Unequal.when(sense), value, encode(-0.0), target);
+                    self.builder
+                        .branch(Test::Equal, value, 0, if sense { done } else { target });
+                    self.builder
+                        .branch(Test::Unequal.when(sense), value, encode(-0.0), target);
                     self.builder.bind(done);
                 }
                 (_, Kind::Text) => {
@@ -234,7 +293,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn compare(&mut self, operator: Operator, mut operands: [Typed; 2], sense: bool, target: Label) {
+    fn compare(
+        &mut self,
+        operator: Operator,
+        mut operands: [Typed; 2],
+        sense: bool,
+        target: Label,
+    ) {
         // Only `<` and `<=` are left, which are false for the "above" that NaN gives.
         if matches!(operator, Operator::Greater | Operator::AtLeast) {
             operands.reverse();
@@ -242,7 +307,9 @@ impl Lowering<'_> {
         let [(mut a, a_kind), (mut b, b_kind)] = operands;
         let routine = match (a_kind, b_kind) {
             (Kind::Integer, Kind::Integer) => None,
-            (Kind::Text, Kind::Text) if matches!(operator, Operator::Equal | Operator::Unequal) => None,
+            (Kind::Text, Kind::Text) if matches!(operator, Operator::Equal | Operator::Unequal) => {
+                None
+            }
             (Kind::Text, Kind::Text) => Some((Shortcut::None, "compare_strings")),
             (Kind::Text, _) | (_, Kind::Text) => {
                 self.mismatch();
@@ -251,7 +318,8 @@ impl Lowering<'_> {
             _ => Some((Shortcut::Difference, "compare")),
         };
         if let Some((shortcut, routine)) = routine {
-            self.builder.call_or(shortcut, Slot::DISCARD, routine, [a, b]);
+            self.builder
+                .call_or(shortcut, Slot::DISCARD, routine, [a, b]);
             (a, b) = (Slot::DISCARD, self.builder.constant(0));
         }
         let (test, a, b) = match operator {
@@ -260,7 +328,8 @@ impl Lowering<'_> {
             Operator::Less | Operator::Greater => (Test::Less, a, b),
             _ => (Test::NotLess, b, a),
         };
-        self.builder.emit(Op::Branch(test.when(sense), a, b, target));
+        self.builder
+            .emit(Op::Branch(test.when(sense), a, b, target));
     }
 }
 
@@ -270,7 +339,10 @@ fn is_logic(links: &[Link]) -> bool {
 
 fn is_comparison(operator: Operator) -> bool {
     use Operator::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
-    matches!(operator, Equal | Unequal | Less | AtMost | Greater | AtLeast)
+    matches!(
+        operator,
+        Equal | Unequal | Less | AtMost | Greater | AtLeast
+    )
 }
 
 /// The count, if it is a constant from 0 to 31.

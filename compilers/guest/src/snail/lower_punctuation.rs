@@ -20,9 +20,16 @@ pub(crate) fn compile(sources: &Sources, file: FileId) -> Checked<Program> {
     parsed.letters.extend(['@', '_']);
     let mut builder = Builder::new(sources, file, super::NO_SUCH_CELL);
     let mut statements = Statements {
-        labels: parsed.labels.keys().map(|&length| (length, builder.label())).collect(),
+        labels: parsed
+            .labels
+            .keys()
+            .map(|&length| (length, builder.label()))
+            .collect(),
         computed_goto: None,
-        lowering: Lowering { builder, letters: parsed.letters.into_iter().collect() },
+        lowering: Lowering {
+            builder,
+            letters: parsed.letters.into_iter().collect(),
+        },
     };
     statements.describe_letters();
     for (statement, span) in &parsed.statements {
@@ -47,7 +54,11 @@ impl Statements<'_> {
     fn describe_letters(&mut self) {
         let lowering = &mut self.lowering;
         let letter_bits = lowering.builder.constant(lowering.letter_bits());
-        for (name, value) in [("LetterBits", letter_bits), ("AtSign", lowering.string("@")), ("Underscore", lowering.string("_"))] {
+        for (name, value) in [
+            ("LetterBits", letter_bits),
+            ("AtSign", lowering.string("@")),
+            ("Underscore", lowering.string("_")),
+        ] {
             let register = lowering.builder.register(name);
             lowering.builder.copy(register, value);
         }
@@ -59,9 +70,21 @@ impl Statements<'_> {
             Statement::Goto(length) => self.goto(*length),
             Statement::GotoComputed(target) => self.goto_computed(target),
             Statement::Print(value) => self.print(value),
-            Statement::Assign { name: TAPE, index: None, value } => self.assign_tape(value),
-            Statement::Assign { name, index: None, value } => self.assign(name, value),
-            Statement::Assign { name, index: Some(index), value } => self.replace(name, index, value),
+            Statement::Assign {
+                name: TAPE,
+                index: None,
+                value,
+            } => self.assign_tape(value),
+            Statement::Assign {
+                name,
+                index: None,
+                value,
+            } => self.assign(name, value),
+            Statement::Assign {
+                name,
+                index: Some(index),
+                value,
+            } => self.replace(name, index, value),
         }
     }
 
@@ -81,7 +104,9 @@ impl Statements<'_> {
     }
 
     fn goto_spelled(&mut self, spelling: &str) {
-        let underscores = spelling.strip_prefix('@').filter(|rest| rest.bytes().all(|byte| byte == b'_'));
+        let underscores = spelling
+            .strip_prefix('@')
+            .filter(|rest| rest.bytes().all(|byte| byte == b'_'));
         self.goto(underscores.map_or(0, str::len));
     }
 
@@ -124,7 +149,9 @@ impl Statements<'_> {
                 let zero = builder.constant(0);
                 builder.call_or(Shortcut::Sum, variable, "to_integer", [value, zero]);
             }
-            (wanted, kind) if (wanted == Kind::Text) == (kind == Kind::Text) => builder.copy(variable, value),
+            (wanted, kind) if (wanted == Kind::Text) == (kind == Kind::Text) => {
+                builder.copy(variable, value)
+            }
             _ => {
                 self.lowering.mismatch();
             }
@@ -179,7 +206,11 @@ impl Statements<'_> {
         };
         let builder = &mut self.lowering.builder;
         let (length, defined, undefined) = (builder.temporary(0), builder.label(), builder.label());
-        let mut cases: Vec<_> = self.labels.iter().map(|(&length, &label)| (BigInt::from(length), label)).collect();
+        let mut cases: Vec<_> = self
+            .labels
+            .iter()
+            .map(|(&length, &label)| (BigInt::from(length), label))
+            .collect();
         builder.bind(computed_goto);
         builder.switch(length, &cases, undefined);
 
@@ -195,7 +226,9 @@ impl Statements<'_> {
     fn define_write_letter(&mut self) {
         let Lowering { builder, letters } = &mut self.lowering;
         builder.begin_routine("write_letter");
-        let cases: Vec<_> = (1..=letters.len()).map(|digit| (BigInt::from(digit), builder.label())).collect();
+        let cases: Vec<_> = (1..=letters.len())
+            .map(|digit| (BigInt::from(digit), builder.label()))
+            .collect();
         builder.switch(Slot::ARGUMENTS[0], &cases, cases[0].1);
         for (letter, (_, label)) in letters.iter().zip(cases) {
             builder.bind(label);
@@ -210,10 +243,16 @@ fn is_one_letter(expression: &Expression) -> bool {
 }
 
 /// Recognises `"stem"+"ending"*!condition`, the language's only way to branch.
-fn conditional_label<'a>(target: &'a Expression<'a>) -> Option<(&'a str, &'a str, &'a Expression<'a>)> {
+fn conditional_label<'a>(
+    target: &'a Expression<'a>,
+) -> Option<(&'a str, &'a str, &'a Expression<'a>)> {
     let split = |expression: &'a Expression<'a>, wanted| match expression {
         Expression::Chain(first, links) => match (&**first, &links[..]) {
-            (Expression::Constant(Constant::Text(text)), [(operator, right)]) if *operator == wanted => Some((text.as_str(), right)),
+            (Expression::Constant(Constant::Text(text)), [(operator, right)])
+                if *operator == wanted =>
+            {
+                Some((text.as_str(), right))
+            }
             _ => None,
         },
         _ => None,

@@ -13,9 +13,13 @@ use crate::lines::{Checked, Piece};
 
 pub(crate) fn compile(sources: &Sources, file: FileId) -> Checked<Program> {
     let builder = Builder::new(sources, file, super::NO_SUCH_CELL);
-    let mut lowering = Lowering { builder, letters: Vec::new() };
+    let mut lowering = Lowering {
+        builder,
+        letters: Vec::new(),
+    };
     let mut labels = HashMap::new();
-    let mut label = |builder: &mut Builder, number| *labels.entry(number).or_insert_with(|| builder.label());
+    let mut label =
+        |builder: &mut Builder, number| *labels.entry(number).or_insert_with(|| builder.label());
     let a = lowering.builder.register("A");
     // Where an `IF` skips to, which is after the next instruction.
     let mut skip = None;
@@ -36,7 +40,9 @@ pub(crate) fn compile(sources: &Sources, file: FileId) -> Checked<Program> {
                 let target = *next_skip.insert(lowering.builder.label());
                 lowering.branch(&Expression::Variable(variable), false, target, 0);
             }
-            Item::Mov { variable, value, .. } => {
+            Item::Mov {
+                variable, value, ..
+            } => {
                 let variable = lowering.builder.register(variable);
                 let (value, _) = lowering.value_in(variable, &value, 0);
                 lowering.builder.copy(variable, value);

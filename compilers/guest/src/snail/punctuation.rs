@@ -13,7 +13,11 @@ pub(super) enum Statement<'a> {
     Goto(usize),
     GotoComputed(Expression<'a>),
     Print(Expression<'a>),
-    Assign { name: &'a str, index: Option<Expression<'a>>, value: Expression<'a> },
+    Assign {
+        name: &'a str,
+        index: Option<Expression<'a>>,
+        value: Expression<'a>,
+    },
 }
 
 #[derive(Default)]
@@ -39,7 +43,9 @@ pub(super) fn parse<'a>(sources: &Sources, text: Piece<'a>) -> Checked<Parsed<'a
             if let Statement::Label(label) = statement
                 && let Some(first) = parsed.labels.insert(label, text.span())
             {
-                return Err(text.error("duplicate label").label(first, "first used here"));
+                return Err(text
+                    .error("duplicate label")
+                    .label(first, "first used here"));
             }
             parsed.statements.push((statement, text.span()));
         }
@@ -55,7 +61,11 @@ fn statement<'a>(parser: &mut Parser<'a>) -> Checked<Statement<'a>> {
     if parser.eat("@") {
         label(parser).map(Statement::Label)
     } else if parser.eat("GOTO") {
-        if parser.eat("@") { label(parser).map(Statement::Goto) } else { parser.expression().map(Statement::GotoComputed) }
+        if parser.eat("@") {
+            label(parser).map(Statement::Goto)
+        } else {
+            parser.expression().map(Statement::GotoComputed)
+        }
     } else if parser.eat("?") {
         let value = parser.expression()?;
         match parser.rest.text.chars().next() {
@@ -65,11 +75,19 @@ fn statement<'a>(parser: &mut Parser<'a>) -> Checked<Statement<'a>> {
     } else if let Some(name) = parser.name() {
         let index = parser.index()?;
         parser.expect("=")?;
-        Ok(Statement::Assign { name, index, value: parser.expression()? })
-    } else {
-        parser.expected("a label, a name, `?` or `GOTO`").map_err(|error| {
-            error.note("this is read as the punctuation form; the source form's files end in `.snail`")
+        Ok(Statement::Assign {
+            name,
+            index,
+            value: parser.expression()?,
         })
+    } else {
+        parser
+            .expected("a label, a name, `?` or `GOTO`")
+            .map_err(|error| {
+                error.note(
+                    "this is read as the punctuation form; the source form's files end in `.snail`",
+                )
+            })
     }
 }
 

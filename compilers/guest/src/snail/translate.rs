@@ -23,7 +23,11 @@ pub fn translate(sources: &Sources, file: FileId, header: Header) -> Result<Stri
         _ => None,
     });
     let mut writer = Writer {
-        text: String::from(if header == Header::Included { r#"_$="""# } else { "" }),
+        text: String::from(if header == Header::Included {
+            r#"_$="""#
+        } else {
+            ""
+        }),
         next_label: highest_label.max().map_or(1, |number| number + 2),
         owed: None,
         after_print: false,
@@ -32,7 +36,9 @@ pub fn translate(sources: &Sources, file: FileId, header: Header) -> Result<Stri
         writer.item(item);
         if writer.text.len() >= MAX_TEXT_BYTES {
             let limit = MAX_TEXT_BYTES >> 20;
-            let error = line.error(format!("the translation passes the limit of {limit} MiB here"));
+            let error = line.error(format!(
+                "the translation passes the limit of {limit} MiB here"
+            ));
             return Err(error.note("every label takes one more underscore than the last"));
         }
     }
@@ -70,7 +76,12 @@ impl Writer {
                 let skip = self.next_label;
                 self.next_label += 2;
                 self.owed = Some(skip);
-                format!(r#"GOTO "{}"+"_"*!!{}{}"#, label(skip), name(variable), label(skip + 1))
+                format!(
+                    r#"GOTO "{}"+"_"*!!{}{}"#,
+                    label(skip),
+                    name(variable),
+                    label(skip + 1)
+                )
             }
             Item::Get(variable) => format!(r#"_=_$[{}]=="_""#, name(variable)),
             Item::Set(variable) => self.on_bit(|bit| format!(r#"_$[{}]="{bit}""#, name(variable))),
@@ -104,7 +115,10 @@ fn label(underscores: usize) -> String {
 }
 
 fn name(letter: &str) -> String {
-    letter.bytes().map(|letter| "_".repeat(usize::from(letter - b'A') + 1)).collect()
+    letter
+        .bytes()
+        .map(|letter| "_".repeat(usize::from(letter - b'A') + 1))
+        .collect()
 }
 
 fn expression(mut text: &str) -> String {
@@ -133,7 +147,11 @@ fn number(mut value: u32) -> String {
     while value != 0 {
         let position = value.trailing_zeros();
         // One run of 31 would be written as (1<<31)-1, which overflows.
-        let width = if value == i32::MAX as u32 { 1 } else { (value >> position).trailing_ones() };
+        let width = if value == i32::MAX as u32 {
+            1
+        } else {
+            (value >> position).trailing_ones()
+        };
         let run = (1 << width) - 1;
         value -= run << position;
         terms.push(match (width, position) {
@@ -146,5 +164,9 @@ fn number(mut value: u32) -> String {
 }
 
 fn unary(count: u32) -> String {
-    if count == 0 { ".".to_owned() } else { vec!["!."; count as usize].join("+") }
+    if count == 0 {
+        ".".to_owned()
+    } else {
+        vec!["!."; count as usize].join("+")
+    }
 }

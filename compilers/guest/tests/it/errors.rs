@@ -53,7 +53,11 @@ fn each_mistake_is_explained() {
     for &(language, text) in MISTAKES {
         let mut sources = Sources::new();
         let file = sources.add_bytes("test", text).unwrap();
-        let message = render(&sources, &[compile(&sources, file, language, None).unwrap_err()], false);
+        let message = render(
+            &sources,
+            &[compile(&sources, file, language, None).unwrap_err()],
+            false,
+        );
         assert!(message.contains("test:2:"), "{message}");
         drawn += &(message + "\n");
     }
@@ -78,23 +82,53 @@ fn nesting_is_limited_but_length_is_not() {
         (Punctuation, "?", "_||_&&_<_<<_+_*(", "_", ")"),
     ];
     for (language, start, open, middle, close) in forms {
-        let nested = |depth| Source::new(language, format!("{start}{}{middle}{}", open.repeat(depth), close.repeat(depth)));
+        let nested = |depth| {
+            Source::new(
+                language,
+                format!(
+                    "{start}{}{middle}{}",
+                    open.repeat(depth),
+                    close.repeat(depth)
+                ),
+            )
+        };
         assert_eq!(nested(200).run(Place::Host, &[]).error, None);
-        assert!(nested(100_000).program.unwrap_err().message.contains("nested more than 200"));
+        assert!(
+            nested(100_000)
+                .program
+                .unwrap_err()
+                .message
+                .contains("nested more than 200")
+        );
     }
     let sum = Source::new(Shift, format!("_PRINT_ #1{}", "+#1".repeat(100_000)));
     assert_eq!(sum.run(Place::Host, &[]), Outcome::prints("100001\n"));
-    let sum = Source::new(Snail, format!("MOV A,1\nMOV A,A{}\nPRINT A", "+A".repeat(100_000)));
+    let sum = Source::new(
+        Snail,
+        format!("MOV A,1\nMOV A,A{}\nPRINT A", "+A".repeat(100_000)),
+    );
     assert_eq!(sum.run(Place::Host, &[]), Outcome::prints("100001\n"));
 }
 
 #[test]
 fn jumbled_tokens_never_panic() {
     let vocabularies = [
-        (Nasbt, "PUSH |JUMP |RAND |MESSAGE |POP|PEEK|1|-|99999999999999999999| IF | |;|é|\n|\n"),
-        (Shift, "_PRINT_ |#1|#0|$A|@|~|^|>|?|:|!|A|9|+|%|_NOT_|_AND_|_LT_| |é|\n|\n"),
-        (Snail, "MOV A,|\nMOV A,|\nIF A\n|\nPOP\n|\n@0\n|\nGOTO @0\n|A|A|1|0|(|)|-|!|/|<<|&&|é|'"),
-        (Punctuation, "_=|_$=|?|?|:|_|_%|_$|.|.|\"\"|\"@_\"|\"é\"|@_|GOTO|[|]|(|)|-|!|+|*|/|<|<<|&&|\n"),
+        (
+            Nasbt,
+            "PUSH |JUMP |RAND |MESSAGE |POP|PEEK|1|-|99999999999999999999| IF | |;|é|\n|\n",
+        ),
+        (
+            Shift,
+            "_PRINT_ |#1|#0|$A|@|~|^|>|?|:|!|A|9|+|%|_NOT_|_AND_|_LT_| |é|\n|\n",
+        ),
+        (
+            Snail,
+            "MOV A,|\nMOV A,|\nIF A\n|\nPOP\n|\n@0\n|\nGOTO @0\n|A|A|1|0|(|)|-|!|/|<<|&&|é|'",
+        ),
+        (
+            Punctuation,
+            "_=|_$=|?|?|:|_|_%|_$|.|.|\"\"|\"@_\"|\"é\"|@_|GOTO|[|]|(|)|-|!|+|*|/|<|<<|&&|\n",
+        ),
     ];
     let mut valid = 0;
     for mut rng in rounds(20_000) {
@@ -104,12 +138,22 @@ fn jumbled_tokens_never_panic() {
         let mut sources = Sources::new();
         let file = sources.add_bytes("test", &text).unwrap();
         match compile(&sources, file, language, None) {
-            Err(error) => assert!(render(&sources, &[error], false).contains("test:"), "{text:?}"),
+            Err(error) => assert!(
+                render(&sources, &[error], false).contains("test:"),
+                "{text:?}"
+            ),
             Ok(program) => {
                 valid += 1;
                 Interpreter::new(&program).run(200);
-                assert!(language != Snail || translate(&sources, file, Header::Omitted).is_ok(), "{text:?}");
-                assert!(valid % 10 != 0 || GameBoyImage::new(&program).is_ok() && SbtcvmImage::new(&program).is_ok());
+                assert!(
+                    language != Snail || translate(&sources, file, Header::Omitted).is_ok(),
+                    "{text:?}"
+                );
+                assert!(
+                    valid % 10 != 0
+                        || GameBoyImage::new(&program).is_ok()
+                            && SbtcvmImage::new(&program).is_ok()
+                );
             }
         }
     }

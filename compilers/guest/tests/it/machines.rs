@@ -1,7 +1,9 @@
 //! Runs a source text in each of the three places.
 
 use tritboy_gameboy::{CYCLES_PER_FRAME, Cartridge, Config, Events, GameBoy, Model};
-use tritboy_guest::{GameBoyImage, Input, Interpreter, Language, Program, SbtcvmImage, State, TtyDecoder, compile};
+use tritboy_guest::{
+    GameBoyImage, Input, Interpreter, Language, Program, SbtcvmImage, State, TtyDecoder, compile,
+};
 use tritboy_sbtcvm::{Machine, Pause, Processor};
 use tritboy_source::{Diagnostic, Sources};
 
@@ -14,11 +16,17 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn prints(output: &str) -> Self {
-        Self { output: output.into(), error: None }
+        Self {
+            output: output.into(),
+            error: None,
+        }
     }
 
     pub(crate) fn fails(output: &str, line: usize, cause: &str) -> Self {
-        Self { output: output.into(), error: Some((line, cause.into())) }
+        Self {
+            output: output.into(),
+            error: Some((line, cause.into())),
+        }
     }
 }
 
@@ -40,7 +48,10 @@ impl Source {
     pub(crate) fn new(language: Language, text: impl AsRef<[u8]>) -> Self {
         let mut sources = Sources::new();
         let file = sources.add_bytes("folder/test", text).unwrap();
-        Self { program: compile(&sources, file, language, Some(7)), sources }
+        Self {
+            program: compile(&sources, file, language, Some(7)),
+            sources,
+        }
     }
 
     /// The error's message is cut at its first colon, which leaves the cause.
@@ -48,8 +59,12 @@ impl Source {
         let (output, state) = match (&self.program, place) {
             (Err(error), _) => Err(error.clone()),
             (Ok(program), Place::Host) => Ok(on_host(program, input)),
-            (Ok(program), Place::GameBoy) => GameBoyImage::new(program).map(|image| on_gameboy(&image, input)),
-            (Ok(program), Place::Sbtcvm) => SbtcvmImage::new(program).map(|image| on_sbtcvm(&image, input)),
+            (Ok(program), Place::GameBoy) => {
+                GameBoyImage::new(program).map(|image| on_gameboy(&image, input))
+            }
+            (Ok(program), Place::Sbtcvm) => {
+                SbtcvmImage::new(program).map(|image| on_sbtcvm(&image, input))
+            }
         }
         .unwrap_or_else(|error| (Vec::new(), State::Failed(error)));
         let output = String::from_utf8(output).unwrap();
@@ -91,16 +106,32 @@ fn on_host(program: &Program, input: &[Input]) -> (Vec<u8>, State) {
 }
 
 pub(crate) fn switch_on(image: &GameBoyImage, model: Model) -> GameBoy {
-    GameBoy::new(Cartridge::new(image.rom().to_vec()).unwrap(), &Config::new(model)).unwrap()
+    GameBoy::new(
+        Cartridge::new(image.rom().to_vec()).unwrap(),
+        &Config::new(model),
+    )
+    .unwrap()
 }
 
 /// All the input is queued at once, so some of it arrives in exchange for output.
 fn on_gameboy(image: &GameBoyImage, input: &[Input]) -> (Vec<u8>, State) {
     let mut gameboy = switch_on(image, Model::Cgb);
     gameboy.set_video(false);
-    gameboy.queue_serial_input(&input.iter().flat_map(|input| input.bytes()).collect::<Vec<_>>());
-    let events = gameboy.run(100_000 * CYCLES_PER_FRAME, Events::BREAKPOINT | Events::ILLEGAL_OPCODE);
-    let state = if events.contains(Events::BREAKPOINT) { image.ending(|address| gameboy.peek(address)) } else { State::Running };
+    gameboy.queue_serial_input(
+        &input
+            .iter()
+            .flat_map(|input| input.bytes())
+            .collect::<Vec<_>>(),
+    );
+    let events = gameboy.run(
+        100_000 * CYCLES_PER_FRAME,
+        Events::BREAKPOINT | Events::ILLEGAL_OPCODE,
+    );
+    let state = if events.contains(Events::BREAKPOINT) {
+        image.ending(|address| gameboy.peek(address))
+    } else {
+        State::Running
+    };
     (gameboy.take_serial_output(), state)
 }
 
@@ -112,7 +143,10 @@ pub(crate) fn run_sbtcvm(image: &SbtcvmImage, keys: &str) -> (Machine, Pause) {
 }
 
 fn on_sbtcvm(image: &SbtcvmImage, input: &[Input]) -> (Vec<u8>, State) {
-    let (mut machine, pause) = run_sbtcvm(image, &input.iter().map(|input| input.keys()).collect::<String>());
+    let (mut machine, pause) = run_sbtcvm(
+        image,
+        &input.iter().map(|input| input.keys()).collect::<String>(),
+    );
     let (mut decoder, mut output) = (TtyDecoder::default(), Vec::new());
     for printed in machine.take_printed() {
         match printed.as_text() {

@@ -6,13 +6,37 @@ use tritboy_guest::Language;
 use crate::machines::{Outcome, check};
 use crate::{pick, rounds};
 
-const OPERATORS: [&str; 11] = ["_EQ_", "_NEQ_", "_LT_", "_GT_", "_AND_", "_OR_", "*", "|", "%", "+", "-"];
+const OPERATORS: [&str; 11] = [
+    "_EQ_", "_NEQ_", "_LT_", "_GT_", "_AND_", "_OR_", "*", "|", "%", "+", "-",
+];
 const LARGEST: i128 = (1 << 53) - 1;
 
 fn operand(rng: &mut Rng) -> String {
     match rng.u8(..20) {
         0..5 => format!("#{}", rng.u8(1..10)),
-        5..7 => format!("#{}", pick(rng, &[0, 64, 70, 127, 128, 256, 2460, 4920, 4921, 8192, 16383, 16384, 32768, 1 << 31, LARGEST])),
+        5..7 => format!(
+            "#{}",
+            pick(
+                rng,
+                &[
+                    0,
+                    64,
+                    70,
+                    127,
+                    128,
+                    256,
+                    2460,
+                    4920,
+                    4921,
+                    8192,
+                    16383,
+                    16384,
+                    32768,
+                    1 << 31,
+                    LARGEST
+                ]
+            )
+        ),
         7..9 => format!("#{}", rng.u64(..) >> rng.u32(11..64)),
         9 => format!("#{}", rng.u32(..17000)),
         10..13 => format!("~{}", operand(rng)),
@@ -26,7 +50,11 @@ fn value(rng: &mut Rng) -> String {
     for _ in 0..rng.u8(..4) {
         let lowest = pick(rng, &[0, 6, 6]);
         let level = rng.usize(lowest..OPERATORS.len());
-        let not = if level < 6 && rng.u8(..4) == 0 { "_NOT_" } else { "" };
+        let not = if level < 6 && rng.u8(..4) == 0 {
+            "_NOT_"
+        } else {
+            ""
+        };
         text += &format!("{}{not}{}", OPERATORS[level], operand(rng));
     }
     text
@@ -34,8 +62,19 @@ fn value(rng: &mut Rng) -> String {
 
 fn statement(rng: &mut Rng, line: usize, assigns: bool) -> String {
     match rng.u8(..10) {
-        0..5 if assigns => format!("{}>{}", value(rng), pick(rng, &["$A", "$B", "$C", "$D", "@1", "@255"])),
-        5 => pick(rng, &[format!("^{}", line + 2), format!("^$Z+#{}", line + 2), String::new()]),
+        0..5 if assigns => format!(
+            "{}>{}",
+            value(rng),
+            pick(rng, &["$A", "$B", "$C", "$D", "@1", "@255"])
+        ),
+        5 => pick(
+            rng,
+            &[
+                format!("^{}", line + 2),
+                format!("^$Z+#{}", line + 2),
+                String::new(),
+            ],
+        ),
         _ => format!("_PRINT_ {} is {}", value(rng), value(rng)),
     }
 }
@@ -55,7 +94,9 @@ impl Model {
             return Ok(&mut self.variables[usize::from(letter - b'A')]);
         }
         let address = text[1..].parse().or_else(|_| self.value(&text[1..]))?;
-        self.memory.get_mut(address as usize).ok_or("address out of range")
+        self.memory
+            .get_mut(address as usize)
+            .ok_or("address out of range")
     }
 
     /// Splitting at the first of the loosest operators gives both precedence and grouping.
@@ -87,9 +128,16 @@ impl Model {
     fn statement(&mut self, text: &str) -> Step<()> {
         if let Some((condition, arms)) = text.split_once('?') {
             let (then, otherwise) = arms.split_once(':').unwrap();
-            let chosen = if self.value(condition)? != 0 { then } else { otherwise };
+            let chosen = if self.value(condition)? != 0 {
+                then
+            } else {
+                otherwise
+            };
             self.statement(chosen)?;
-        } else if let Some((first, second)) = text.strip_prefix("_PRINT_ ").and_then(|rest| rest.split_once(" is ")) {
+        } else if let Some((first, second)) = text
+            .strip_prefix("_PRINT_ ")
+            .and_then(|rest| rest.split_once(" is "))
+        {
             let first = self.value(first)?;
             self.output += &format!("{first} is");
             let second = self.value(second)?;
@@ -117,18 +165,32 @@ fn operate(operator: &str, a: i128, b: i128) -> Step<i128> {
         "+" => a + b,
         _ => a - b,
     };
-    if result.abs() > LARGEST { Err("overflow") } else { Ok(result) }
+    if result.abs() > LARGEST {
+        Err("overflow")
+    } else {
+        Ok(result)
+    }
 }
 
 #[test]
 fn random_programs_match_the_model() {
     for mut rng in rounds(100) {
-        let mut model = Model { variables: [0; 26], memory: [0; 256], output: String::new(), next: 0 };
+        let mut model = Model {
+            variables: [0; 26],
+            memory: [0; 256],
+            output: String::new(),
+            next: 0,
+        };
         let (mut lines, mut error) = (Vec::new(), None);
         while lines.len() < 40 && error.is_none() {
             let number = lines.len() + 1;
             let line = match rng.u8(..4) {
-                0 => format!("{}?{}:{}", value(&mut rng), statement(&mut rng, number, true), statement(&mut rng, number, false)),
+                0 => format!(
+                    "{}?{}:{}",
+                    value(&mut rng),
+                    statement(&mut rng, number, true),
+                    statement(&mut rng, number, false)
+                ),
                 _ => statement(&mut rng, number, true),
             };
             if model.next < number {
@@ -145,6 +207,13 @@ fn random_programs_match_the_model() {
             }
             lines.push(line);
         }
-        check(Language::Shift, &lines.join("\n"), &Outcome { output: model.output, error });
+        check(
+            Language::Shift,
+            &lines.join("\n"),
+            &Outcome {
+                output: model.output,
+                error,
+            },
+        );
     }
 }
