@@ -48,7 +48,7 @@ fn an_answer_comes_before_more_input_is_asked_for() {
             .spawn()
             .unwrap();
         let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
-        for digit in b'0'..b'9' {
+        for digit in b'0'..=b'8' {
             input.write_all(&[digit, b'\n']).unwrap();
             let mut answer = [0];
             output.read_exact(&mut answer).unwrap();
