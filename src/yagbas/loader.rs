@@ -33,11 +33,18 @@ impl Loader for Disk {
             return Err(LoadError::Unreadable("this is not a file".into()));
         }
         if metadata.len() > PROGRAM_LIMIT {
-            return Err(LoadError::Unreadable(format!("it is over the limit of {} MiB", PROGRAM_LIMIT >> 20)));
+            return Err(LoadError::Unreadable(format!(
+                "it is over the limit of {} MiB",
+                PROGRAM_LIMIT >> 20
+            )));
         }
         let bytes = fs::read(&real).map_err(refuse)?;
         let here = fs::canonicalize(".").unwrap_or_default();
-        let name = real.strip_prefix(here).unwrap_or(&real).display().to_string();
+        let name = real
+            .strip_prefix(here)
+            .unwrap_or(&real)
+            .display()
+            .to_string();
         self.read.borrow_mut().push(real);
         Ok(Loaded { name, bytes })
     }

@@ -19,7 +19,10 @@ pub(crate) enum BinaryOp {
 
 impl BinaryOp {
     pub(crate) fn commutes(self) -> bool {
-        matches!(self, Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor)
+        matches!(
+            self,
+            Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor
+        )
     }
 
     /// Takes and gives bit patterns of `bytes` bytes.
@@ -31,7 +34,13 @@ impl BinaryOp {
             Self::Subtract => x - y,
             Self::Multiply => x.wrapping_mul(y),
             // Dividing magnitudes by zero sets every bit of the quotient and leaves the dividend.
-            Self::Divide { signed } if right == 0 => if read(left, signed) < 0 { 1 } else { -1 },
+            Self::Divide { signed } if right == 0 => {
+                if read(left, signed) < 0 {
+                    1
+                } else {
+                    -1
+                }
+            }
             Self::Remainder { .. } if right == 0 => x,
             Self::Divide { signed } => read(left, signed) / read(right, signed),
             Self::Remainder { signed } => read(left, signed) % read(right, signed),
@@ -68,7 +77,10 @@ impl Comparison {
     }
 
     pub(crate) fn is_signed(self) -> bool {
-        matches!(self, Self::Less { signed: true } | Self::AtLeast { signed: true })
+        matches!(
+            self,
+            Self::Less { signed: true } | Self::AtLeast { signed: true }
+        )
     }
 
     pub(crate) fn holds(self, left: u32, right: u32, bytes: u8) -> bool {

@@ -21,9 +21,17 @@ pub(crate) struct CallGraph {
 }
 
 /// Shows everything that a function names. The flag is true for a call.
-pub(crate) fn visit_references(program: &Program, id: FunctionId, body: Option<&ir::Function>, mut visit: impl FnMut(Symbol, bool)) {
+pub(crate) fn visit_references(
+    program: &Program,
+    id: FunctionId,
+    body: Option<&ir::Function>,
+    mut visit: impl FnMut(Symbol, bool),
+) {
     let indirect = Symbol::Function(program.helper("call_hl"));
-    for op in body.iter().flat_map(|body| body.values().map(|value| body[value].op)) {
+    for op in body
+        .iter()
+        .flat_map(|body| body.values().map(|value| body[value].op))
+    {
         match op {
             Op::Call(callee) | Op::PureCall(callee) => visit(Symbol::Function(callee), true),
             Op::Address(symbol) => visit(symbol, false),
@@ -31,16 +39,22 @@ pub(crate) fn visit_references(program: &Program, id: FunctionId, body: Option<&
             _ => {}
         }
     }
-    let Body::Register(steps) = &program.functions[id.0].body else { return };
+    let Body::Register(steps) = &program.functions[id.0].body else {
+        return;
+    };
     for (step, _) in steps {
         match step {
-            Step::Instr(Instr::Call(_, Target::Function(callee)) | Instr::Goto(_, Target::Function(callee))) => visit(Symbol::Function(*callee), true),
+            Step::Instr(
+                Instr::Call(_, Target::Function(callee)) | Instr::Goto(_, Target::Function(callee)),
+            ) => visit(Symbol::Function(*callee), true),
             Step::Instr(Instr::LdFunction(_, function)) => {
                 // It may push the address and return to it.
                 visit(Symbol::Function(*function), false);
                 visit(indirect, true);
             }
-            Step::Instr(Instr::Bare(Bare::JumpHl) | Instr::Rst(_) | Instr::Call(..) | Instr::Goto(..)) => visit(indirect, true),
+            Step::Instr(
+                Instr::Bare(Bare::JumpHl) | Instr::Rst(_) | Instr::Call(..) | Instr::Goto(..),
+            ) => visit(indirect, true),
             Step::Late(_, value) => drop(value.late_size(&mut |symbol| visit(symbol, false))),
             Step::Call(callee, arguments, _) => {
                 visit(Symbol::Function(*callee), true);
@@ -70,10 +84,23 @@ impl CallGraph {
         };
         let used = graph.explore(program, bodies, roots);
         // An indirect jump may reach any function whose address is known.
-        let restarts = program.vectors.iter().map(|it| it.1).filter(|&id| !program.is_handler(id));
-        graph.callees[program.helper("call_hl").0] = (0..count).filter(|&id| graph.address_taken[id]).map(FunctionId).chain(restarts).collect();
+        let restarts = program
+            .vectors
+            .iter()
+            .map(|it| it.1)
+            .filter(|&id| !program.is_handler(id));
+        graph.callees[program.helper("call_hl").0] = (0..count)
+            .filter(|&id| graph.address_taken[id])
+            .map(FunctionId)
+            .chain(restarts)
+            .collect();
         graph.find_groups(&used);
-        let mut pending: Vec<FunctionId> = program.vectors.iter().map(|it| it.1).filter(|&id| program.is_handler(id)).collect();
+        let mut pending: Vec<FunctionId> = program
+            .vectors
+            .iter()
+            .map(|it| it.1)
+            .filter(|&id| program.is_handler(id))
+            .collect();
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut graph.in_interrupt[id.0], true) {
                 pending.extend(&graph.callees[id.0]);
@@ -82,25 +109,44 @@ impl CallGraph {
         graph
     }
 
-    fn explore(&mut self, program: &Program, bodies: &mut Bodies, roots: &[Symbol]) -> Vec<FunctionId> {
+    fn explore(
+        &mut self,
+        program: &Program,
+        bodies: &mut Bodies,
+        roots: &[Symbol],
+    ) -> Vec<FunctionId> {
         let (mut used, mut seen) = (Vec::new(), vec![false; program.functions.len()]);
         // Every battery static stays, so that a save outlives changes to the code.
-        let saved = (0..program.statics.len()).filter(|&id| program.statics[id].storage == Storage::Sram);
-        let mut pending: Vec<Symbol> = saved.map(|id| Symbol::Static(StaticId(id))).chain(roots.iter().rev().copied()).collect();
+        let saved =
+            (0..program.statics.len()).filter(|&id| program.statics[id].storage == Storage::Sram);
+        let mut pending: Vec<Symbol> = saved
+            .map(|id| Symbol::Static(StaticId(id)))
+            .chain(roots.iter().rev().copied())
+            .collect();
         while let Some(symbol) = pending.pop() {
             let mut references = Vec::new();
             match symbol {
                 Symbol::Static(id) if !std::mem::replace(&mut self.used_statics[id.0], true) => {
-                    for (_, value) in program.statics[id.0].value.iter().flat_map(|data| &data.late) {
+                    for (_, value) in program.statics[id.0]
+                        .value
+                        .iter()
+                        .flat_map(|data| &data.late)
+                    {
                         value.late_size(&mut |symbol| references.push((symbol, false)));
                     }
                 }
                 Symbol::Function(id) if !std::mem::replace(&mut seen[id.0], true) => {
                     used.push(id);
-                    if let (Body::Typed(locals, statements), body @ None) = (&program.functions[id.0].body, &mut bodies[id.0]) {
-                        crate::optimize::remove_unreachable_blocks(body.insert(ir::lower(program, id, locals, statements)));
+                    if let (Body::Typed(locals, statements), body @ None) =
+                        (&program.functions[id.0].body, &mut bodies[id.0])
+                    {
+                        crate::optimize::remove_unreachable_blocks(
+                            body.insert(ir::lower(program, id, locals, statements)),
+                        );
                     }
-                    visit_references(program, id, bodies[id.0].as_ref(), |symbol, is_call| references.push((symbol, is_call)));
+                    visit_references(program, id, bodies[id.0].as_ref(), |symbol, is_call| {
+                        references.push((symbol, is_call))
+                    });
                 }
                 _ => {}
             }
@@ -132,15 +178,22 @@ impl CallGraph {
                     open.push(id);
                 }
                 (Some(earlier), 0) => {
-                    while self.group_of[id.0] == usize::MAX && boundaries.pop_if(|boundary| *boundary > earlier).is_some() {}
+                    while self.group_of[id.0] == usize::MAX
+                        && boundaries.pop_if(|boundary| *boundary > earlier).is_some()
+                    {
+                    }
                     continue;
                 }
                 _ => {}
             }
             if let Some(&callee) = self.callees[id.0].get(next) {
                 path.extend([(id, next + 1), (callee, 0)]);
-            } else if let Some(boundary) = boundaries.pop_if(|boundary| Some(*boundary) == position[id.0]) {
-                open[boundary..].iter().for_each(|member| self.group_of[member.0] = self.groups.len());
+            } else if let Some(boundary) =
+                boundaries.pop_if(|boundary| Some(*boundary) == position[id.0])
+            {
+                open[boundary..]
+                    .iter()
+                    .for_each(|member| self.group_of[member.0] = self.groups.len());
                 self.groups.push(open.split_off(boundary));
             }
         }
@@ -151,7 +204,9 @@ impl CallGraph {
     }
 
     pub(crate) fn is_recursive(&self, id: FunctionId) -> bool {
-        self.groups.get(self.group_of[id.0]).is_some_and(|group| group.len() > 1 || self.callees[id.0].contains(&id))
+        self.groups
+            .get(self.group_of[id.0])
+            .is_some_and(|group| group.len() > 1 || self.callees[id.0].contains(&id))
     }
 
     pub(crate) fn functions(&self) -> impl Iterator<Item = FunctionId> {

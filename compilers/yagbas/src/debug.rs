@@ -21,7 +21,10 @@ pub struct Address {
 
 impl Address {
     fn of(place: Place) -> Self {
-        Self { bank: place.rom_bank() as u16, address: place.address }
+        Self {
+            bank: place.rom_bank() as u16,
+            address: place.address,
+        }
     }
 
     fn is_in(self, start: Self, size: u16) -> bool {
@@ -156,7 +159,10 @@ pub struct Field {
 
 fn public_type(ty: &types::Type) -> Type {
     match ty {
-        types::Type::Int(int) => Type::Int { bytes: int.bytes, signed: int.signed },
+        types::Type::Int(int) => Type::Int {
+            bytes: int.bytes,
+            signed: int.signed,
+        },
         types::Type::Pointer(target) => Type::Pointer(Box::new(public_type(target))),
         types::Type::Array(element, length) => Type::Array(Box::new(public_type(element)), *length),
         types::Type::Struct(record) => Type::Struct(*record),
@@ -171,62 +177,134 @@ impl DebugInfo {
         for (_, place, routine) in &linked.routines {
             info.add_routine(program, Address::of(*place), routine);
         }
-        let statics = linked.statics.iter().map(|&(id, place)| (&program.statics[id.0], Address::of(place)));
-        info.statics = statics.map(|(it, start)| Static { name: it.name.to_string(), start, ty: public_type(&it.ty) }).collect();
+        let statics = linked
+            .statics
+            .iter()
+            .map(|&(id, place)| (&program.statics[id.0], Address::of(place)));
+        info.statics = statics
+            .map(|(it, start)| Static {
+                name: it.name.to_string(),
+                start,
+                ty: public_type(&it.ty),
+            })
+            .collect();
         for record in &program.records.0 {
-            let field = |it: &types::Field| Field { name: it.name.to_string(), ty: public_type(&it.ty), offset: it.offset, size: it.size };
-            info.records.push(Record { name: record.name.to_string(), size: record.size, fields: record.fields.iter().map(field).collect() });
+            let field = |it: &types::Field| Field {
+                name: it.name.to_string(),
+                ty: public_type(&it.ty),
+                offset: it.offset,
+                size: it.size,
+            };
+            info.records.push(Record {
+                name: record.name.to_string(),
+                size: record.size,
+                fields: record.fields.iter().map(field).collect(),
+            });
         }
         info
     }
 
     fn add_routine(&mut self, program: &Program, start: Address, routine: &Routine) {
         let (starts, first_line) = (assemble::offsets(&routine.code).starts, self.lines.len());
-        for (line, range) in routine.code.iter().zip(starts.windows(2)).filter(|(line, range)| line.span != Span::default() && range[1] > range[0]) {
-            let (address, size) = (start.address + range[0] as u16, (range[1] - range[0]) as u16);
+        for (line, range) in routine
+            .code
+            .iter()
+            .zip(starts.windows(2))
+            .filter(|(line, range)| line.span != Span::default() && range[1] > range[0])
+        {
+            let (address, size) = (
+                start.address + range[0] as u16,
+                (range[1] - range[0]) as u16,
+            );
             match self.lines[first_line..].last_mut() {
                 Some(last) if last.span == line.span => last.size += size,
-                _ => self.lines.push(SourceLine { start: Address::of(Place::at(start.bank.into(), address)), size, span: line.span }),
+                _ => self.lines.push(SourceLine {
+                    start: Address::of(Place::at(start.bank.into(), address)),
+                    size,
+                    span: line.span,
+                }),
             }
         }
         let local = |home: &crate::generate::Home| {
-            let Body::Typed(locals, _) = &program.functions[home.function.0].body else { return None };
+            let Body::Typed(locals, _) = &program.functions[home.function.0].body else {
+                return None;
+            };
             let local = Some(&locals[home.local]).filter(|local| !local.name.is_empty())?;
-            let home = if home.on_stack { Home::Stack(home.address) } else { Home::Fixed(home.address) };
-            Some(Local { name: local.name.to_string(), ty: public_type(&local.ty), home, scope: local.scope })
+            let home = if home.on_stack {
+                Home::Stack(home.address)
+            } else {
+                Home::Fixed(home.address)
+            };
+            Some(Local {
+                name: local.name.to_string(),
+                ty: public_type(&local.ty),
+                home,
+                scope: local.scope,
+            })
         };
         let mut locals: Vec<Local> = routine.locals.iter().filter_map(local).collect();
         locals.sort_by_key(|local| local.scope);
-        self.functions.push(Function { name: routine.name.clone(), start, size: starts[routine.code.len()] as u16, locals });
+        self.functions.push(Function {
+            name: routine.name.clone(),
+            start,
+            size: starts[routine.code.len()] as u16,
+            locals,
+        });
     }
 
     /// The address of a function or static.
     pub fn symbol(&self, name: &str) -> Option<Address> {
-        self.symbols().find(|symbol| symbol.1 == name).map(|symbol| symbol.0)
+        self.symbols()
+            .find(|symbol| symbol.1 == name)
+            .map(|symbol| symbol.0)
     }
 
     fn symbols(&self) -> impl Iterator<Item = (Address, &str)> {
-        self.functions.iter().map(|it| (it.start, &*it.name)).chain(self.statics.iter().map(|it| (it.start, &*it.name)))
+        self.functions
+            .iter()
+            .map(|it| (it.start, &*it.name))
+            .chain(self.statics.iter().map(|it| (it.start, &*it.name)))
     }
 
     /// The function that holds an address.
     pub fn function_at(&self, address: Address) -> Option<&Function> {
-        let function = self.functions[..self.functions.partition_point(|it| it.start <= address)].last()?;
+        let function =
+            self.functions[..self.functions.partition_point(|it| it.start <= address)].last()?;
         // Without banking, a function may run on from bank 0 into bank 1.
-        Address { bank: function.start.bank, ..address }.is_in(function.start, function.size).then_some(function)
+        Address {
+            bank: function.start.bank,
+            ..address
+        }
+        .is_in(function.start, function.size)
+        .then_some(function)
     }
 
     /// The statement that the instruction at an address came from.
     pub fn line_at(&self, address: Address) -> Option<&SourceLine> {
         let line = self.lines[..self.lines.partition_point(|it| it.start <= address)].last()?;
-        Address { bank: line.start.bank, ..address }.is_in(line.start, line.size).then_some(line)
+        Address {
+            bank: line.start.bank,
+            ..address
+        }
+        .is_in(line.start, line.size)
+        .then_some(line)
     }
 
     /// The variables that can be read at an address, without those that a later `let` hides.
     pub fn locals_at(&self, address: Address) -> Vec<&Local> {
-        let Some((function, line)) = self.function_at(address).zip(self.line_at(address)) else { return Vec::new() };
-        let in_scope = |local: &&Local| local.scope.file == line.span.file && local.scope.range().contains(&line.span.range().start);
-        let latest: BTreeMap<&str, &Local> = function.locals.iter().filter(in_scope).map(|local| (&*local.name, local)).collect();
+        let Some((function, line)) = self.function_at(address).zip(self.line_at(address)) else {
+            return Vec::new();
+        };
+        let in_scope = |local: &&Local| {
+            local.scope.file == line.span.file
+                && local.scope.range().contains(&line.span.range().start)
+        };
+        let latest: BTreeMap<&str, &Local> = function
+            .locals
+            .iter()
+            .filter(in_scope)
+            .map(|local| (&*local.name, local))
+            .collect();
         let mut locals: Vec<&Local> = latest.into_values().collect();
         locals.sort_by_key(|local| local.scope);
         locals
@@ -247,9 +325,18 @@ impl DebugInfo {
     pub fn line_map(&self, sources: &Sources) -> String {
         let mut text = String::from("; BANK:ADDRESS BYTES LINE FILE\n");
         let key = |line: &SourceLine| (line.span.file, sources.line(line.span), line.start.bank);
-        for run in self.lines.chunk_by(|x, y| key(x) == key(y) && x.start.address + x.size == y.start.address) {
+        for run in self
+            .lines
+            .chunk_by(|x, y| key(x) == key(y) && x.start.address + x.size == y.start.address)
+        {
             let (Address { bank, address }, (file, line, _)) = (run[0].start, key(&run[0]));
-            writeln!(text, "{bank:02x}:{address:04x} {} {line} {}", run.iter().map(|it| it.size).sum::<u16>(), sources.name(file)).ok();
+            writeln!(
+                text,
+                "{bank:02x}:{address:04x} {} {line} {}",
+                run.iter().map(|it| it.size).sum::<u16>(),
+                sources.name(file)
+            )
+            .ok();
         }
         text
     }

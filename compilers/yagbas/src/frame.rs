@@ -13,7 +13,10 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub(crate) fn above(self, other: Self) -> Self {
-        Self { hram: self.hram.max(other.hram), wram: self.wram.max(other.wram) }
+        Self {
+            hram: self.hram.max(other.hram),
+            wram: self.wram.max(other.wram),
+        }
     }
 
     /// Room for a variable, in high RAM while that lasts.
@@ -33,11 +36,17 @@ impl Frame {
     }
 
     /// The addresses from `base` up to this.
-    pub(crate) fn addresses_above(self, base: Self) -> impl DoubleEndedIterator<Item = u16> + Clone {
-        (base.hram..self.hram).chain(base.wram..self.wram.min(0xE000)).map(|address| address as u16)
+    pub(crate) fn addresses_above(
+        self,
+        base: Self,
+    ) -> impl DoubleEndedIterator<Item = u16> + Clone {
+        (base.hram..self.hram)
+            .chain(base.wram..self.wram.min(0xE000))
+            .map(|address| address as u16)
     }
 
     pub(crate) fn contains_above(self, base: Self, address: u16) -> bool {
-        (base.hram..self.hram).contains(&address.into()) || (base.wram..self.wram).contains(&address.into())
+        (base.hram..self.hram).contains(&address.into())
+            || (base.wram..self.wram).contains(&address.into())
     }
 }

@@ -37,11 +37,18 @@ pub(crate) fn convert(png: &[u8]) -> Result<Tiled, Refusal> {
             all_colours.insert(colour(pixel.0));
         }
     }
-    let mut tiled = Tiled { tiles: Vec::new(), map: Vec::new() };
+    let mut tiled = Tiled {
+        tiles: Vec::new(),
+        map: Vec::new(),
+    };
     let mut numbers = HashMap::new();
-    for (row, column) in (0..height / 8).flat_map(|row| (0..width / 8).map(move |column| (row, column))) {
+    for (row, column) in
+        (0..height / 8).flat_map(|row| (0..width / 8).map(move |column| (row, column)))
+    {
         let (left, top) = (column * 8, row * 8);
-        let pixels: Vec<Colour> = (0..64).map(|at| colour(picture.get_pixel(left + at % 8, top + at / 8).0)).collect();
+        let pixels: Vec<Colour> = (0..64)
+            .map(|at| colour(picture.get_pixel(left + at % 8, top + at / 8).0))
+            .collect();
         let own_colours: BTreeSet<Colour> = pixels.iter().copied().collect();
         if own_colours.len() > 4 {
             let cause = format!(
@@ -49,9 +56,16 @@ pub(crate) fn convert(png: &[u8]) -> Result<Tiled, Refusal> {
                 tiled.map.len(),
                 own_colours.len()
             );
-            return Err((cause, "a tile of 8 by 8 pixels has at most 4 colours; tiles count from 0"));
+            return Err((
+                cause,
+                "a tile of 8 by 8 pixels has at most 4 colours; tiles count from 0",
+            ));
         }
-        let shades = shades(if all_colours.len() <= 4 { &all_colours } else { &own_colours });
+        let shades = shades(if all_colours.len() <= 4 {
+            &all_colours
+        } else {
+            &own_colours
+        });
         let tile = planes(&pixels, &shades);
         let next = numbers.len();
         let number = *numbers.entry(tile).or_insert(next);
@@ -71,10 +85,14 @@ fn decode(png: &[u8]) -> Result<RgbaImage, Refusal> {
     reader.limits(bounds);
     match reader.decode() {
         Ok(picture) => Ok(picture.into_rgba8()),
-        Err(image::ImageError::Limits(_)) => {
-            Err((format!("it is over {} pixels wide or high", limits::PICTURE_SIDE), "split it into smaller pictures"))
-        }
-        Err(error) => Err((format!("the PNG is damaged: {error}"), "save the picture again")),
+        Err(image::ImageError::Limits(_)) => Err((
+            format!("it is over {} pixels wide or high", limits::PICTURE_SIDE),
+            "split it into smaller pictures",
+        )),
+        Err(error) => Err((
+            format!("the PNG is damaged: {error}"),
+            "save the picture again",
+        )),
     }
 }
 
@@ -99,7 +117,10 @@ fn shades(colours: &BTreeSet<Colour>) -> Vec<(Colour, u8)> {
 fn planes(pixels: &[Colour], shades: &[(Colour, u8)]) -> [u8; 16] {
     let mut tile = [0; 16];
     for (at, pixel) in pixels.iter().enumerate() {
-        let shade = shades.iter().find(|(colour, _)| colour == pixel).map_or(0, |&(_, shade)| shade);
+        let shade = shades
+            .iter()
+            .find(|(colour, _)| colour == pixel)
+            .map_or(0, |&(_, shade)| shade);
         tile[at / 8 * 2] |= (shade & 1) << (7 - at % 8);
         tile[at / 8 * 2 + 1] |= (shade >> 1) << (7 - at % 8);
     }

@@ -52,7 +52,9 @@ impl Program {
     }
 
     pub(crate) fn is_handler(&self, function: FunctionId) -> bool {
-        self.vectors.iter().any(|&(vector, id)| id == function && vector >= FIRST_INTERRUPT_VECTOR)
+        self.vectors
+            .iter()
+            .any(|&(vector, id)| id == function && vector >= FIRST_INTERRUPT_VECTOR)
     }
 }
 
@@ -112,7 +114,8 @@ impl Data {
         let mut bytes = self.bytes.clone();
         for (offset, expr) in &self.late {
             let width = usize::from(expr.width());
-            bytes[*offset..][..width].copy_from_slice(&expr.evaluate(address_of).to_le_bytes()[..width]);
+            bytes[*offset..][..width]
+                .copy_from_slice(&expr.evaluate(address_of).to_le_bytes()[..width]);
         }
         bytes
     }
@@ -150,7 +153,11 @@ pub(crate) struct Signature {
 
 impl Default for Signature {
     fn default() -> Self {
-        Self { parameters: Vec::new(), result: Type::Unit, registers: None }
+        Self {
+            parameters: Vec::new(),
+            result: Type::Unit,
+            registers: None,
+        }
     }
 }
 
@@ -283,9 +290,13 @@ impl Expr {
         use ExprKind as Kind;
         match &self.kind {
             Kind::Call(..) | Kind::Aggregate(_) | Kind::Choose(..) => true,
-            Kind::Deref(it) | Kind::AddressOf(it) | Kind::Bits(it, ..) | Kind::Not(it) => it.calls(),
+            Kind::Deref(it) | Kind::AddressOf(it) | Kind::Bits(it, ..) | Kind::Not(it) => {
+                it.calls()
+            }
             Kind::Convert(it) | Kind::Swap(it) | Kind::Repeat(it, _) => it.calls(),
-            Kind::Element(x, y, _) | Kind::Binary(_, x, y) | Kind::Compare(_, x, y, _) => x.calls() || y.calls(),
+            Kind::Element(x, y, _) | Kind::Binary(_, x, y) | Kind::Compare(_, x, y, _) => {
+                x.calls() || y.calls()
+            }
             Kind::AndAlso(x, y) | Kind::OrElse(x, y) => x.calls() || y.calls(),
             _ => false,
         }
@@ -323,12 +334,19 @@ impl Expr {
             ExprKind::Address(symbol) => address_of(*symbol).into(),
             ExprKind::Convert(operand) => {
                 let bits = operand.evaluate(address_of);
-                operand.ty.scalar().map_or(bits, |int| int.wrap(bits.into()) as u32)
+                operand
+                    .ty
+                    .scalar()
+                    .map_or(bits, |int| int.wrap(bits.into()) as u32)
             }
-            ExprKind::Binary(op, left, right) => op.apply(left.evaluate(address_of), right.evaluate(address_of), self.width()),
-            ExprKind::Element(base, index, size) => {
-                base.evaluate(address_of).wrapping_add(index.evaluate(address_of).wrapping_mul(*size as u32))
-            }
+            ExprKind::Binary(op, left, right) => op.apply(
+                left.evaluate(address_of),
+                right.evaluate(address_of),
+                self.width(),
+            ),
+            ExprKind::Element(base, index, size) => base
+                .evaluate(address_of)
+                .wrapping_add(index.evaluate(address_of).wrapping_mul(*size as u32)),
             _ => 0,
         };
         bits & mask(self.width())

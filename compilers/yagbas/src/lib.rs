@@ -61,7 +61,10 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimize: true, listing: false }
+        Self {
+            optimize: true,
+            listing: false,
+        }
     }
 }
 
@@ -86,7 +89,12 @@ pub struct Build {
 /// # Errors
 ///
 /// Everything that was found wrong, with any warnings, in source order.
-pub fn compile(sources: &mut Sources, root: FileId, loader: &dyn Loader, options: &Options) -> Result<Build, Vec<Diagnostic>> {
+pub fn compile(
+    sources: &mut Sources,
+    root: FileId,
+    loader: &dyn Loader,
+    options: &Options,
+) -> Result<Build, Vec<Diagnostic>> {
     let mut diagnostics = Vec::new();
     let items = load::load(sources, root, loader, &mut diagnostics);
     let program = items.map(|items| check::check(&items, root, sources, loader, &mut diagnostics));
@@ -97,7 +105,9 @@ pub fn compile(sources: &mut Sources, root: FileId, loader: &dyn Loader, options
     match build(&program, options.optimize) {
         Ok(linked) => Ok(Build {
             debug: debug::DebugInfo::new(&program, &linked),
-            listing: options.listing.then(|| listing::listing(&program, &linked, sources)),
+            listing: options
+                .listing
+                .then(|| listing::listing(&program, &linked, sources)),
             exit: linked.exit,
             rom: linked.rom,
             warnings: diagnostics,
@@ -119,11 +129,19 @@ fn build(program: &Program, optimize: bool) -> Result<Linked, Vec<Diagnostic>> {
         }
         link::link(code, far.map_or_else(Vec::new, |plan| plan.pinned)).map_err(|error| vec![error])
     };
-    let names_bank = program.statics.iter().zip(&graph.used_statics).any(|(it, &used)| used && it.bank > Some(0));
+    let names_bank = program
+        .statics
+        .iter()
+        .zip(&graph.used_statics)
+        .any(|(it, &used)| used && it.bank > Some(0));
     if !names_bank && let Ok(linked) = finish(&graph, &bodies, None) {
         return Ok(linked);
     }
     let plan = link::far::spread(program, &graph, &mut bodies);
     roots.push(Symbol::Static(program.runtime_static("RomBank")));
-    finish(&CallGraph::new(program, &mut bodies, &roots), &bodies, Some(plan))
+    finish(
+        &CallGraph::new(program, &mut bodies, &roots),
+        &bodies,
+        Some(plan),
+    )
 }

@@ -10,7 +10,10 @@ use crate::{limits, token, tree};
 /// The routines that compiled code calls by itself. Programs cannot name them.
 const RUNTIME: [(&str, &str); 1] = [("<runtime>", include_str!("../library/runtime.yag"))];
 pub(crate) const LIBRARY: [(&str, &str); 8] = [
-    ("<std>/hardware.yag", include_str!("../library/hardware.yag")),
+    (
+        "<std>/hardware.yag",
+        include_str!("../library/hardware.yag"),
+    ),
     ("<std>/memory.yag", include_str!("../library/memory.yag")),
     ("<std>/video.yag", include_str!("../library/video.yag")),
     ("<std>/sprites.yag", include_str!("../library/sprites.yag")),
@@ -40,7 +43,11 @@ pub(crate) fn load(
     });
     let library = embedded(sources, if no_std { &[] } else { &LIBRARY }, diagnostics)?;
     let runtime = embedded(sources, &RUNTIME, diagnostics)?;
-    Some(Items { program, library, runtime })
+    Some(Items {
+        program,
+        library,
+        runtime,
+    })
 }
 
 fn program(
@@ -61,7 +68,10 @@ fn program(
         if bytes > limits::SOURCE_BYTES {
             let (name, limit) = (sources.name(file), limits::SOURCE_BYTES >> 20);
             let message = format!("{name}: the program's source is over the limit of {limit} MiB");
-            diagnostics.push(Diagnostic::error(message).hint("keep bulk data in files, and use `include_bytes!`"));
+            diagnostics.push(
+                Diagnostic::error(message)
+                    .hint("keep bulk data in files, and use `include_bytes!`"),
+            );
             return None;
         }
         let Some(parsed) = parse(sources, file, diagnostics) else {
@@ -71,22 +81,35 @@ fn program(
         items.extend(parsed.items);
         for path in parsed.uses {
             let refuse = |cause: String, hint: &str| {
-                Diagnostic::error(format!("cannot use \"{}\": {cause}", path.text)).at(path.span).hint(hint)
+                Diagnostic::error(format!("cannot use \"{}\": {cause}", path.text))
+                    .at(path.span)
+                    .hint(hint)
             };
             let added = match loader.load(sources.name(file), &path.text) {
-                Err(error) => Err(refuse(error.to_string(), "the path is relative to this file")),
+                Err(error) => Err(refuse(
+                    error.to_string(),
+                    "the path is relative to this file",
+                )),
                 Ok(loaded) if !seen.insert(loaded.name.clone()) => continue,
                 Ok(_) if depth == limits::USE_DEPTH => {
                     let cause = format!("`use` nests more than {} deep", limits::USE_DEPTH);
-                    Err(refuse(cause, "use the file from the first one: all files share their items"))
+                    Err(refuse(
+                        cause,
+                        "use the file from the first one: all files share their items",
+                    ))
                 }
                 Ok(_) if seen.len() > limits::FILES => {
-                    diagnostics.push(refuse(format!("there are more than {} files", limits::FILES), "join some of them"));
+                    diagnostics.push(refuse(
+                        format!("there are more than {} files", limits::FILES),
+                        "join some of them",
+                    ));
                     return None;
                 }
                 Ok(loaded) => sources
                     .add_bytes(loaded.name, loaded.bytes)
-                    .map_err(|error| refuse(error.to_string(), "`include_bytes!` reads binary files")),
+                    .map_err(|error| {
+                        refuse(error.to_string(), "`include_bytes!` reads binary files")
+                    }),
             };
             match added {
                 Ok(file) => queue.push_back((file, depth + 1)),
@@ -115,6 +138,8 @@ fn embedded(
 
 fn parse(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Option<ast::File> {
     let tokens = token::tokenize(sources, file, diagnostics)?;
-    let trees = tree::group(tokens).map_err(|error| diagnostics.push(error)).ok()?;
+    let trees = tree::group(tokens)
+        .map_err(|error| diagnostics.push(error))
+        .ok()?;
     Some(syntax::parse(sources, file, &trees, diagnostics))
 }

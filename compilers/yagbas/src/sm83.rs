@@ -19,7 +19,15 @@ pub(crate) enum Reg {
 }
 
 impl Reg {
-    pub(crate) const ALL: [Self; 7] = [Self::A, Self::C, Self::B, Self::E, Self::D, Self::L, Self::H];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::A,
+        Self::C,
+        Self::B,
+        Self::E,
+        Self::D,
+        Self::L,
+        Self::H,
+    ];
 
     pub(crate) fn parse(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|reg| reg.name() == name)
@@ -47,7 +55,9 @@ impl Pair {
     pub(crate) const GENERAL: [Self; 3] = [Self::HL, Self::DE, Self::BC];
 
     pub(crate) fn parse(name: &str) -> Option<Self> {
-        [Self::BC, Self::DE, Self::HL, Self::SP, Self::AF].into_iter().find(|pair| pair.name() == name)
+        [Self::BC, Self::DE, Self::HL, Self::SP, Self::AF]
+            .into_iter()
+            .find(|pair| pair.name() == name)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -338,7 +348,10 @@ impl Instr {
             Self::Alu(Alu::Adc | Alu::Sbc, operand) => operand.reads() | a | Regs::CARRY,
             Self::Alu(_, operand) => operand.reads() | a,
             Self::Shift(Shift::Rl | Shift::Rr, operand) => operand.reads() | Regs::CARRY,
-            Self::Inc(operand) | Self::Dec(operand) | Self::Shift(_, operand) | Self::Bit(_, _, operand) => operand.reads(),
+            Self::Inc(operand)
+            | Self::Dec(operand)
+            | Self::Shift(_, operand)
+            | Self::Bit(_, _, operand) => operand.reads(),
             // Typed code pushes `af` for `a` alone.
             Self::Push(Pair::AF) => a,
             Self::IncPair(pair) | Self::DecPair(pair) | Self::Push(pair) => pair.into(),
@@ -347,9 +360,10 @@ impl Instr {
             Self::Bare(Bare::Rla | Bare::Rra | Bare::Daa) => a | Regs::CARRY,
             Self::Bare(Bare::Ccf) => Regs::CARRY,
             Self::Bare(Bare::JumpHl | Bare::SpFromHl) => Pair::HL.into(),
-            Self::Jump(condition, _) | Self::Goto(condition, _) | Self::Call(condition, _) | Self::Ret(condition) => {
-                Condition::reads(condition)
-            }
+            Self::Jump(condition, _)
+            | Self::Goto(condition, _)
+            | Self::Call(condition, _)
+            | Self::Ret(condition) => Condition::reads(condition),
             _ => Regs::NONE,
         }
     }
@@ -360,11 +374,18 @@ impl Instr {
             Self::Ld(to, _) | Self::Bit(BitOp::Res | BitOp::Set, _, to) => to.writes(),
             Self::LoadA(address) => address.writes() | Reg::A,
             Self::StoreA(address) => address.writes(),
-            Self::LdPair(pair, _) | Self::LdFunction(pair, _) | Self::IncPair(pair) | Self::DecPair(pair) | Self::Pop(pair) => {
-                pair.into()
+            Self::LdPair(pair, _)
+            | Self::LdFunction(pair, _)
+            | Self::IncPair(pair)
+            | Self::DecPair(pair)
+            | Self::Pop(pair) => pair.into(),
+            Self::Alu(Alu::Cp, _) | Self::Alu(Alu::Or | Alu::And, Operand::A) | Self::AddSp(_) => {
+                Regs::FLAGS
             }
-            Self::Alu(Alu::Cp, _) | Self::Alu(Alu::Or | Alu::And, Operand::A) | Self::AddSp(_) => Regs::FLAGS,
-            Self::Alu(..) | Self::Bare(Bare::Rlca | Bare::Rrca | Bare::Rla | Bare::Rra | Bare::Daa) => Regs::FLAGS | Reg::A,
+            Self::Alu(..)
+            | Self::Bare(Bare::Rlca | Bare::Rrca | Bare::Rla | Bare::Rra | Bare::Daa) => {
+                Regs::FLAGS | Reg::A
+            }
             Self::Inc(operand) | Self::Dec(operand) => operand.writes() | Regs::ZERO,
             Self::AddHl(_) => Regs::CARRY | Pair::HL,
             Self::Shift(_, operand) => operand.writes() | Regs::FLAGS,
@@ -380,7 +401,10 @@ impl Instr {
     pub(crate) fn ends_flow(self) -> bool {
         matches!(
             self,
-            Self::Jump(None, _) | Self::Goto(None, _) | Self::Ret(None) | Self::Bare(Bare::Reti | Bare::JumpHl)
+            Self::Jump(None, _)
+                | Self::Goto(None, _)
+                | Self::Ret(None)
+                | Self::Bare(Bare::Reti | Bare::JumpHl)
         )
     }
 
@@ -402,7 +426,11 @@ impl Instr {
             Self::Shift(_, operand) | Self::Bit(_, _, operand) => 2 + 2 * memory(operand),
             Self::IncPair(_) | Self::DecPair(_) | Self::AddHl(_) | Self::Bare(Bare::SpFromHl) => 2,
             Self::LdPair(..) | Self::LdFunction(..) | Self::Pop(_) | Self::HlFromSp(_) => 3,
-            Self::Push(_) | Self::AddSp(_) | Self::Rst(_) | Self::Ret(None) | Self::Bare(Bare::Reti) => 4,
+            Self::Push(_)
+            | Self::AddSp(_)
+            | Self::Rst(_)
+            | Self::Ret(None)
+            | Self::Bare(Bare::Reti) => 4,
             Self::Bare(_) => 1,
             Self::StoreSp(_) => 5,
             Self::Jump(condition, _) => {
@@ -423,7 +451,9 @@ impl Instr {
         let two = |opcode: u8, byte: u8| ([opcode, byte, 0], 2);
         let three = |opcode: u8, word: u16| ([opcode, word as u8, (word >> 8) as u8], 3);
         let pair_code = |pair: Pair| (pair as u8).min(3) << 4;
-        let when = |condition: Option<Condition>, always: u8, base: u8| condition.map_or(always, |it| base | (it as u8) << 3);
+        let when = |condition: Option<Condition>, always: u8, base: u8| {
+            condition.map_or(always, |it| base | (it as u8) << 3)
+        };
         let transfer = |address: Address, short: u8, high: u8| match address {
             Address::Bc => one(0x02 | short),
             Address::De => one(0x12 | short),
@@ -459,7 +489,9 @@ impl Instr {
             Self::StoreSp(address) => three(0x08, address),
             Self::Rst(vector) => one(0xC7 | vector),
             Self::Jump(condition, _) if !long_jump => two(when(condition, 0x18, 0x20), link as u8),
-            Self::Jump(condition, _) | Self::Goto(condition, _) => three(when(condition, 0xC3, 0xC2), link),
+            Self::Jump(condition, _) | Self::Goto(condition, _) => {
+                three(when(condition, 0xC3, 0xC2), link)
+            }
             Self::Call(condition, _) => three(when(condition, 0xCD, 0xC4), link),
             Self::Ret(condition) => one(when(condition, 0xC9, 0xC0)),
         }

@@ -223,7 +223,10 @@ impl<'a> Lexer<'a> {
             let (base, hint) = match radix {
                 2 => ("binary", "binary digits are 0 and 1"),
                 16 => ("hexadecimal", "hexadecimal digits are 0 to 9 and A to F"),
-                _ => ("decimal", "write `$1F` for hexadecimal, and `1 as u8` for a type"),
+                _ => (
+                    "decimal",
+                    "write `$1F` for hexadecimal, and `1 as u8` for a type",
+                ),
             };
             self.error(start, format!("this is not a {base} number"), hint);
             return Kind::Number(1);
@@ -270,7 +273,10 @@ impl<'a> Lexer<'a> {
         self.at += 1;
         let mut bytes = Vec::new();
         loop {
-            bytes.extend(self.take_while(|c| c != quote && c != '\\' && c != '\n').bytes());
+            bytes.extend(
+                self.take_while(|c| c != quote && c != '\\' && c != '\n')
+                    .bytes(),
+            );
             if self.rest().starts_with('\\') {
                 bytes.push(self.escape());
             } else if self.rest().starts_with(quote) {
@@ -292,7 +298,10 @@ impl<'a> Lexer<'a> {
         self.at += 1;
         let letter = self.rest().chars().next().filter(|&c| c != '\n');
         self.at += letter.map_or(0, char::len_utf8);
-        let hex = self.rest().get(..2).filter(|digits| !digits.starts_with('+'));
+        let hex = self
+            .rest()
+            .get(..2)
+            .filter(|digits| !digits.starts_with('+'));
         match (letter, hex.map(|digits| u8::from_str_radix(digits, 16))) {
             (Some('n'), _) => b'\n',
             (Some('r'), _) => b'\r',

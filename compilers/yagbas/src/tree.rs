@@ -32,7 +32,8 @@ pub(crate) fn group(tokens: Vec<Token>) -> Result<Vec<Tree>, Diagnostic> {
                     return Err(unopened(closer, token.span, level.last()));
                 };
                 if closer != partner(bracket) {
-                    let message = format!("mismatched brackets: `{bracket}` is closed by `{closer}`");
+                    let message =
+                        format!("mismatched brackets: `{bracket}` is closed by `{closer}`");
                     return Err(Diagnostic::error(message)
                         .label(token.span, format!("expected `{}`", partner(bracket)))
                         .label(opener.span, "opened here")
@@ -40,25 +41,50 @@ pub(crate) fn group(tokens: Vec<Token>) -> Result<Vec<Tree>, Diagnostic> {
                 }
                 opener.span = opener.span.to(token.span);
                 let children = std::mem::replace(&mut level, outer);
-                level.push(Tree { token: opener, children });
+                level.push(Tree {
+                    token: opener,
+                    children,
+                });
             }
-            _ => level.push(Tree { token, children: Vec::new() }),
+            _ => level.push(Tree {
+                token,
+                children: Vec::new(),
+            }),
         }
     }
     match open.pop() {
         None => Ok(level),
-        Some((bracket, opener, _)) => Err(Diagnostic::error(format!("this `{bracket}` is never closed"))
-            .label(opener.span, "opened here")
-            .label(Span { start: end.end, ..end }, "the file ends here")
-            .hint(format!("add the missing `{}`", partner(bracket)))),
+        Some((bracket, opener, _)) => Err(Diagnostic::error(format!(
+            "this `{bracket}` is never closed"
+        ))
+        .label(opener.span, "opened here")
+        .label(
+            Span {
+                start: end.end,
+                ..end
+            },
+            "the file ends here",
+        )
+        .hint(format!("add the missing `{}`", partner(bracket)))),
     }
 }
 
 fn unopened(closer: char, span: Span, previous: Option<&Tree>) -> Diagnostic {
     let mut diagnostic = Diagnostic::error(format!("this `{closer}` closes nothing")).at(span);
-    if let Some(Token { kind: Kind::Open(_), span: group, .. }) = previous.map(|tree| &tree.token) {
-        let opener = Span { end: group.start + 1, ..*group };
-        let closer = Span { start: group.end - 1, ..*group };
+    if let Some(Token {
+        kind: Kind::Open(_),
+        span: group,
+        ..
+    }) = previous.map(|tree| &tree.token)
+    {
+        let opener = Span {
+            end: group.start + 1,
+            ..*group
+        };
+        let closer = Span {
+            start: group.end - 1,
+            ..*group
+        };
         diagnostic = diagnostic
             .label(opener, "the last group opens here")
             .label(closer, "and is already closed here");

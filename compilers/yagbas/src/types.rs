@@ -14,8 +14,14 @@ impl Int {
     pub(crate) const U16: Self = Self::new(2, false);
     pub(crate) const U32: Self = Self::new(4, false);
     /// In the order in which a literal with no context tries them.
-    pub(crate) const ALL: [Self; 6] =
-        [Self::U8, Self::new(1, true), Self::U16, Self::new(2, true), Self::U32, Self::new(4, true)];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::U8,
+        Self::new(1, true),
+        Self::U16,
+        Self::new(2, true),
+        Self::U32,
+        Self::new(4, true),
+    ];
 
     pub(crate) const fn new(bytes: u8, signed: bool) -> Self {
         Self { bytes, signed }
@@ -26,7 +32,11 @@ impl Int {
     }
 
     pub(crate) fn min(self) -> i64 {
-        if self.signed { -1 << (self.bits() - 1) } else { 0 }
+        if self.signed {
+            -1 << (self.bits() - 1)
+        } else {
+            0
+        }
     }
 
     pub(crate) fn max(self) -> i64 {
@@ -62,7 +72,9 @@ pub(crate) enum Type {
     Unit,
     /// An exact constant that has yet to take a type from its context. One that came from `!`
     /// stands for a mask, and so fits an unsigned type although it is negative.
-    Literal { mask: bool },
+    Literal {
+        mask: bool,
+    },
     /// The type of a faulty expression, which fits everywhere.
     Error,
 }
@@ -127,11 +139,19 @@ pub(crate) struct Record {
 
 impl Record {
     pub(crate) fn new(name: Rc<str>, entry: usize) -> Self {
-        Self { name, entry, ..Self::default() }
+        Self {
+            name,
+            entry,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn define(&mut self, fields: Vec<Field>, size: usize) {
-        self.by_name = fields.iter().map(|field| field.name.clone()).zip(0..).collect();
+        self.by_name = fields
+            .iter()
+            .map(|field| field.name.clone())
+            .zip(0..)
+            .collect();
         (self.fields, self.size) = (fields, size);
     }
 

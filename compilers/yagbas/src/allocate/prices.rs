@@ -21,8 +21,16 @@ impl Prices {
         if inst.results.len() + inst.sources.len() > MOST_WEBS {
             return self.ask(placement, point);
         }
-        let homes = inst.defines().chain(inst.reads()).map(|web| placement.homes[web].map_or(6, |reg| reg as u64));
-        let key = (point as u32, homes.fold(placement.busy(point).0.into(), |key: u64, home| key << 3 | home));
+        let homes = inst
+            .defines()
+            .chain(inst.reads())
+            .map(|web| placement.homes[web].map_or(6, |reg| reg as u64));
+        let key = (
+            point as u32,
+            homes.fold(placement.busy(point).0.into(), |key: u64, home| {
+                key << 3 | home
+            }),
+        );
         if let Some(&price) = self.known.get(&key) {
             return price;
         }
@@ -33,11 +41,19 @@ impl Prices {
 
     fn ask(&mut self, placement: &Placement, point: usize) -> Option<u64> {
         // Frames start in high RAM.
-        let placed = placement.place(point, &|web| (web as u32 + 1) << 16 | 0xFF80, &mut self.places);
+        let placed = placement.place(
+            point,
+            &|web| (web as u32 + 1) << 16 | 0xFF80,
+            &mut self.places,
+        );
         let mut price = self.emitter.emit(&placed)?;
         if matches!(placed.inst.op, Op::Entry(None) | Op::Return(None)) {
             // The callers pay for these.
-            let in_memory = placed.results.iter().chain(placed.sources).filter(|place| matches!(place, Location::Memory(_)));
+            let in_memory = placed
+                .results
+                .iter()
+                .chain(placed.sources)
+                .filter(|place| matches!(place, Location::Memory(_)));
             price += in_memory.count() as u64 * (4 * ENTRY_WEIGHT + 3 * BYTE_COST);
         }
         Some(price)

@@ -37,14 +37,22 @@ impl Checker<'_> {
         };
         for attribute in &item.attributes {
             match (&*attribute.name.text, meaning, storage) {
-                ("location", &Meaning::Static(id), Some(Storage::Mmio)) => self.location(attribute, id),
-                ("align", &Meaning::Static(id), Some(Storage::Rom | Storage::Ram)) => self.align(attribute, id),
+                ("location", &Meaning::Static(id), Some(Storage::Mmio)) => {
+                    self.location(attribute, id)
+                }
+                ("align", &Meaning::Static(id), Some(Storage::Rom | Storage::Ram)) => {
+                    self.align(attribute, id)
+                }
                 ("bank", &Meaning::Static(id), Some(Storage::Rom)) => {
                     let bank = self.sole_number(attribute, 0..=255, "a ROM bank");
                     self.program.statics[id.0].bank = bank.map(|bank| bank as usize);
                 }
-                ("irq_fn" | "rst_fn", &Meaning::Function(id), _) if !is_main => self.vector(attribute, id),
-                ("hram", &Meaning::Function(id), _) if self.program.functions[id.0].signature.registers.is_some() => {
+                ("irq_fn" | "rst_fn", &Meaning::Function(id), _) if !is_main => {
+                    self.vector(attribute, id)
+                }
+                ("hram", &Meaning::Function(id), _)
+                    if self.program.functions[id.0].signature.registers.is_some() =>
+                {
                     self.program.functions[id.0].in_hram = true;
                 }
                 ("inline", &Meaning::Function(id), _) => self.inline(attribute, id),
@@ -53,15 +61,28 @@ impl Checker<'_> {
                 _ => self.misplaced(&attribute.name),
             }
         }
-        if storage == Some(Storage::Mmio) && !item.attributes.iter().any(|it| &*it.name.text == "location") {
-            self.error(item.name.span, "an `mmio` static needs an address", "put `#[location($FF40)]` before it");
+        if storage == Some(Storage::Mmio)
+            && !item
+                .attributes
+                .iter()
+                .any(|it| &*it.name.text == "location")
+        {
+            self.error(
+                item.name.span,
+                "an `mmio` static needs an address",
+                "put `#[location($FF40)]` before it",
+            );
         }
     }
 
     fn misplaced(&mut self, name: &ast::Name) {
         let text = &name.text;
         if let Some((_, owner)) = ATTRIBUTES.iter().find(|it| it.0 == &**text) {
-            self.error(name.span, format!("`#[{text}]` does not belong on this item"), format!("it goes on {owner}"));
+            self.error(
+                name.span,
+                format!("`#[{text}]` does not belong on this item"),
+                format!("it goes on {owner}"),
+            );
             return;
         }
         let names = ATTRIBUTES.map(|it| it.0);
@@ -77,11 +98,20 @@ impl Checker<'_> {
             return Some(argument);
         }
         let name = &attribute.name;
-        self.error(name.span, format!("`#[{}]` takes one argument", name.text), format!("give {what} in parentheses"));
+        self.error(
+            name.span,
+            format!("`#[{}]` takes one argument", name.text),
+            format!("give {what} in parentheses"),
+        );
         None
     }
 
-    fn sole_number(&mut self, attribute: &Attribute, range: std::ops::RangeInclusive<i64>, what: &str) -> Option<i64> {
+    fn sole_number(
+        &mut self,
+        attribute: &Attribute,
+        range: std::ops::RangeInclusive<i64>,
+        what: &str,
+    ) -> Option<i64> {
         let argument = self.sole_argument(attribute, what)?;
         self.number(argument, range, what)
     }
@@ -93,9 +123,15 @@ impl Checker<'_> {
     }
 
     fn align(&mut self, attribute: &Attribute, id: StaticId) {
-        let align = self.sole_number(attribute, 1..=4096, "an alignment").unwrap_or(1) as usize;
+        let align = self
+            .sole_number(attribute, 1..=4096, "an alignment")
+            .unwrap_or(1) as usize;
         if !align.is_power_of_two() {
-            self.error(attribute.name.span, format!("{align} is not a power of two"), "write, say, `#[align(256)]`");
+            self.error(
+                attribute.name.span,
+                format!("{align} is not a power of two"),
+                "write, say, `#[align(256)]`",
+            );
         }
         self.program.statics[id.0].align = align;
     }
@@ -106,34 +142,55 @@ impl Checker<'_> {
             [(mode, None)] if word(mode) == "always" => Inline::Always,
             [(mode, None)] if word(mode) == "never" => Inline::Never,
             _ => {
-                self.error(attribute.name.span, "unknown kind of inlining", "write `#[inline(always)]` or `#[inline(never)]`");
+                self.error(
+                    attribute.name.span,
+                    "unknown kind of inlining",
+                    "write `#[inline(always)]` or `#[inline(never)]`",
+                );
                 Inline::Auto
             }
         };
     }
 
     fn vector(&mut self, attribute: &Attribute, id: FunctionId) {
-        let Some(argument) = self.sole_argument(attribute, "the vector") else { return };
+        let Some(argument) = self.sole_argument(attribute, "the vector") else {
+            return;
+        };
         let vector = if &*attribute.name.text == "rst_fn" {
-            let Some(vector) = self.restart_vector(argument) else { return };
+            let Some(vector) = self.restart_vector(argument) else {
+                return;
+            };
             u16::from(vector)
         } else {
             let Some(index) = INTERRUPTS.iter().position(|&name| name == word(argument)) else {
-                self.error(argument.span, "unknown interrupt", format!("the interrupts are {}", INTERRUPTS.join(", ")));
+                self.error(
+                    argument.span,
+                    "unknown interrupt",
+                    format!("the interrupts are {}", INTERRUPTS.join(", ")),
+                );
                 return;
             };
             let function = &self.program.functions[id.0];
-            if !function.signature.parameters.is_empty() || function.signature.result != crate::types::Type::Unit {
-                self.error(function.span, "an interrupt handler has no parameters and no result", "share values through a `static ram`");
+            if !function.signature.parameters.is_empty()
+                || function.signature.result != crate::types::Type::Unit
+            {
+                self.error(
+                    function.span,
+                    "an interrupt handler has no parameters and no result",
+                    "share values through a `static ram`",
+                );
             }
             FIRST_INTERRUPT_VECTOR + 8 * index as u16
         };
         if let Some(&(_, other)) = self.program.vectors.iter().find(|it| it.0 == vector) {
             self.diagnostics.push(
-                Diagnostic::error(format!("`{}` has two handlers", self.sources.slice(argument.span)))
-                    .label(argument.span, "the second")
-                    .label(self.program.functions[other.0].span, "the first")
-                    .hint("keep one handler, and have it call the other function"),
+                Diagnostic::error(format!(
+                    "`{}` has two handlers",
+                    self.sources.slice(argument.span)
+                ))
+                .label(argument.span, "the second")
+                .label(self.program.functions[other.0].span, "the first")
+                .hint("keep one handler, and have it call the other function"),
             );
             return;
         }
@@ -143,7 +200,11 @@ impl Checker<'_> {
     pub(super) fn restart_vector(&mut self, argument: &ast::Expr) -> Option<u8> {
         let vector = self.number(argument, 0..=0x38, "a restart vector")?;
         if vector % 8 != 0 {
-            self.error(argument.span, format!("{vector} is not a restart vector"), "the vectors are $00, $08 and so on up to $38");
+            self.error(
+                argument.span,
+                format!("{vector} is not a restart vector"),
+                "the vectors are $00, $08 and so on up to $38",
+            );
         }
         Some(vector as u8)
     }
@@ -157,10 +218,14 @@ impl Checker<'_> {
                 ("gbc_only", None) => self.program.cartridge.colour_flag |= 0xC0,
                 ("battery", None) => self.program.cartridge.battery = true,
                 ("ram_banks", Some(count)) => {
-                    self.program.cartridge.ram_banks = self.number(count, 0..=16, "the number of RAM banks").unwrap_or(0) as usize;
+                    self.program.cartridge.ram_banks =
+                        self.number(count, 0..=16, "the number of RAM banks")
+                            .unwrap_or(0) as usize;
                 }
                 ("rom_banks", Some(count)) => {
-                    self.program.cartridge.rom_banks = self.number(count, 2..=256, "the number of ROM banks").unwrap_or(0) as usize;
+                    self.program.cartridge.rom_banks =
+                        self.number(count, 2..=256, "the number of ROM banks")
+                            .unwrap_or(0) as usize;
                 }
                 _ => {
                     let hint = "the settings are `title = \"NAME\"`, `gbc_compatible`, `gbc_only`, `battery`, \
@@ -173,7 +238,10 @@ impl Checker<'_> {
 
     fn title(&mut self, title: &ast::Expr) {
         match self.expr(title, None).kind {
-            ExprKind::Data(data) if data.bytes.len() <= TITLE_BYTES && data.bytes.iter().all(|c| (b' '..=b'~').contains(c)) => {
+            ExprKind::Data(data)
+                if data.bytes.len() <= TITLE_BYTES
+                    && data.bytes.iter().all(|c| (b' '..=b'~').contains(c)) =>
+            {
                 self.program.cartridge.title = data.bytes.clone();
             }
             ExprKind::Error => {}

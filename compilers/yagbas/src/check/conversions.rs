@@ -34,17 +34,36 @@ impl Checker<'_> {
         if let Some(unit) = values.iter().find(|value| value.ty == Type::Unit) {
             return self.mismatch(unit, "a value").ty;
         }
-        let holds_literals = |int: &Int| values.iter().all(|value| !value.ty.is_literal() || literal_fits(value, *int));
-        let widest = typed.clone().rev().max_by_key(|value| value.width()).map(|value| &value.ty);
+        let holds_literals = |int: &Int| {
+            values
+                .iter()
+                .all(|value| !value.ty.is_literal() || literal_fits(value, *int))
+        };
+        let widest = typed
+            .clone()
+            .rev()
+            .max_by_key(|value| value.width())
+            .map(|value| &value.ty);
         match (widest, hint) {
             (_, Some(hint @ Type::Pointer(_))) => hint.clone(),
-            (Some(Type::Int(widest)), Some(Type::Int(hint))) if hint.bytes >= widest.bytes => Type::Int(*hint),
+            (Some(Type::Int(widest)), Some(Type::Int(hint))) if hint.bytes >= widest.bytes => {
+                Type::Int(*hint)
+            }
             (None, Some(hint)) if hint.scalar().filter(holds_literals).is_some() => hint.clone(),
-            (Some(Type::Pointer(_)), _) if typed.any(|value| Some(&value.ty) != widest) => Type::ptr(),
+            (Some(Type::Pointer(_)), _) if typed.any(|value| Some(&value.ty) != widest) => {
+                Type::ptr()
+            }
             (Some(ty), _) => ty.clone(),
             (None, _) => match Int::ALL.into_iter().find(holds_literals) {
                 Some(int) => Type::Int(int),
-                None => self.error(span, "no type holds all of these numbers", "convert them with `as`").ty,
+                None => {
+                    self.error(
+                        span,
+                        "no type holds all of these numbers",
+                        "convert them with `as`",
+                    )
+                    .ty
+                }
             },
         }
     }
@@ -53,7 +72,10 @@ impl Checker<'_> {
     pub(super) fn coerce(&mut self, value: Expr, to: &Type) -> Expr {
         let span = value.span;
         match (&value.ty, to) {
-            (Type::Error, _) => Expr { ty: to.clone(), ..faulty(span) },
+            (Type::Error, _) => Expr {
+                ty: to.clone(),
+                ..faulty(span)
+            },
             (_, Type::Error) => faulty(span),
             (from, to) if from == to => value,
             (Type::Literal { .. }, Type::Int(_) | Type::Pointer(_) | Type::Bitbag(_)) => {
@@ -62,17 +84,30 @@ impl Checker<'_> {
                     return self.convert(value, to.clone());
                 }
                 let (number, name) = (value.int().unwrap_or(0), self.type_name(to));
-                let hint = format!("`{name}` holds {} to {}; `as {name}` keeps the low bits", int.min(), int.max());
+                let hint = format!(
+                    "`{name}` holds {} to {}; `as {name}` keeps the low bits",
+                    int.min(),
+                    int.max()
+                );
                 self.error(span, format!("{number} is out of range for `{name}`"), hint)
             }
-            (Type::Int(from), Type::Int(int)) if from.bytes < int.bytes => self.convert(value, to.clone()),
-            (Type::Int(from), Type::Int(int)) if from.bytes == int.bytes && value.int().is_some_and(|it| int.holds(it)) => {
+            (Type::Int(from), Type::Int(int)) if from.bytes < int.bytes => {
                 self.convert(value, to.clone())
             }
-            (Type::Int(Int { bytes: ..=2, .. }), Type::Pointer(_)) if *to == Type::ptr() && value.width() == 2 => {
+            (Type::Int(from), Type::Int(int))
+                if from.bytes == int.bytes && value.int().is_some_and(|it| int.holds(it)) =>
+            {
                 self.convert(value, to.clone())
             }
-            (Type::Pointer(from), Type::Pointer(target)) if points_into(from, target) => Expr { ty: to.clone(), ..value },
+            (Type::Int(Int { bytes: ..=2, .. }), Type::Pointer(_))
+                if *to == Type::ptr() && value.width() == 2 =>
+            {
+                self.convert(value, to.clone())
+            }
+            (Type::Pointer(from), Type::Pointer(target)) if points_into(from, target) => Expr {
+                ty: to.clone(),
+                ..value
+            },
             (Type::Pointer(_), &Type::U16) => {
                 self.suspect_missing_star(&value);
                 self.convert(value, to.clone())
@@ -82,7 +117,10 @@ impl Checker<'_> {
                 let address = self.address(value);
                 self.coerce(address, to)
             }
-            (Type::Array(..), Type::Array(..)) if self.reshapes(&value, to) => Expr { ty: to.clone(), ..value },
+            (Type::Array(..), Type::Array(..)) if self.reshapes(&value, to) => Expr {
+                ty: to.clone(),
+                ..value
+            },
             _ => self.mismatch(&value, &format!("`{}`", self.type_name(to))),
         }
     }
@@ -97,21 +135,31 @@ impl Checker<'_> {
 
     /// The name of a static that holds a scalar, where `value` is its address.
     pub(super) fn scalar_static(&self, value: &Expr) -> Option<String> {
-        let ExprKind::Address(Symbol::Static(id)) = value.kind else { return None };
+        let ExprKind::Address(Symbol::Static(id)) = value.kind else {
+            return None;
+        };
         let it = &self.program.statics[id.0];
-        (it.ty.scalar().is_some() && self.sources.slice(value.span) == &*it.name).then(|| it.name.to_string())
+        (it.ty.scalar().is_some() && self.sources.slice(value.span) == &*it.name)
+            .then(|| it.name.to_string())
     }
 
     pub(super) fn suspect_missing_star(&mut self, value: &Expr) {
         if let Some(name) = self.scalar_static(value) {
-            let hint = format!("write `*{name}` for its value, or `&{name}` if the address is meant");
-            self.warn(value.span, format!("this uses the address of `{name}` as a number"), hint);
+            let hint =
+                format!("write `*{name}` for its value, or `&{name}` if the address is meant");
+            self.warn(
+                value.span,
+                format!("this uses the address of `{name}` as a number"),
+                hint,
+            );
         }
     }
 
     pub(super) fn mismatch(&mut self, value: &Expr, wanted: &str) -> Expr {
         let is_number = matches!(value.ty, Type::Int(_) | Type::Literal { .. });
-        let wants_number = Int::ALL.iter().any(|int| wanted.trim_matches('`') == int.name());
+        let wants_number = Int::ALL
+            .iter()
+            .any(|int| wanted.trim_matches('`') == int.name());
         let found = match &value.ty {
             Type::Unit => "a call that has no result".to_owned(),
             Type::Literal { .. } => "a number".to_owned(),
@@ -120,14 +168,24 @@ impl Checker<'_> {
         let hint = match self.scalar_static(value) {
             Some(name) => format!("a static's name is its address; its value is `*{name}`"),
             None if is_number && wanted == "`bool`" => "compare it: `x != 0`".to_owned(),
-            None if value.ty == Type::Unit => "declare a result on the function: `fn name() -> u8`".to_owned(),
-            None if value.ty.scalar().is_some() && (wants_number || wanted.starts_with("`*") || wanted == "`ptr`") => {
+            None if value.ty == Type::Unit => {
+                "declare a result on the function: `fn name() -> u8`".to_owned()
+            }
+            None if value.ty.scalar().is_some()
+                && (wants_number || wanted.starts_with("`*") || wanted == "`ptr`") =>
+            {
                 format!("convert it with `as {}`", wanted.trim_matches('`'))
             }
-            None if value.ty.is_aggregate() && wanted.starts_with("`*") => "take its address with `&`".to_owned(),
+            None if value.ty.is_aggregate() && wanted.starts_with("`*") => {
+                "take its address with `&`".to_owned()
+            }
             None => format!("give {wanted} here"),
         };
-        self.error(value.span, format!("expected {wanted}, found {found}"), hint)
+        self.error(
+            value.span,
+            format!("expected {wanted}, found {found}"),
+            hint,
+        )
     }
 
     /// Converts one scalar to another, keeping the low bits.
@@ -137,7 +195,11 @@ impl Checker<'_> {
             _ if value.ty == to => value,
             _ if matches!(value.kind, ExprKind::Error) => Expr { ty: to, ..value },
             (Some(number), Some(int)) => constant(int.wrap(number), to, span),
-            _ => Expr { kind: ExprKind::Convert(Box::new(value)), ty: to, span },
+            _ => Expr {
+                kind: ExprKind::Convert(Box::new(value)),
+                ty: to,
+                span,
+            },
         }
     }
 
@@ -148,15 +210,29 @@ impl Checker<'_> {
         match (&value.ty, &to) {
             (Type::Error, _) | (_, Type::Error) => faulty(span),
             (from, to) if from == to => value,
-            (_, Type::Bool) => self.error(span, "nothing converts to `bool`", "compare it: `x != 0`"),
-            (from, _) if (from.scalar().is_some() || from.is_literal()) && to.scalar().is_some() => self.convert(value, to),
+            (_, Type::Bool) => {
+                self.error(span, "nothing converts to `bool`", "compare it: `x != 0`")
+            }
+            (from, _)
+                if (from.scalar().is_some() || from.is_literal()) && to.scalar().is_some() =>
+            {
+                self.convert(value, to)
+            }
             (Type::Array(..), Type::Pointer(_)) => {
                 let address = self.address(value);
                 self.convert(address, to)
             }
             (from, _) => {
-                let message = format!("cannot convert `{}` to `{}`", self.type_name(from), self.type_name(&to));
-                self.error(span, message, "`as` converts among numbers, pointers and bitbags, and from `bool`")
+                let message = format!(
+                    "cannot convert `{}` to `{}`",
+                    self.type_name(from),
+                    self.type_name(&to)
+                );
+                self.error(
+                    span,
+                    message,
+                    "`as` converts among numbers, pointers and bitbags, and from `bool`",
+                )
             }
         }
     }
@@ -164,5 +240,7 @@ impl Checker<'_> {
 
 /// Whether a pointer to `from` serves as a pointer to `target`.
 fn points_into(from: &Type, target: &Type) -> bool {
-    from == target || *target == Type::U8 || matches!(from, Type::Array(element, _) if **element == *target)
+    from == target
+        || *target == Type::U8
+        || matches!(from, Type::Array(element, _) if **element == *target)
 }

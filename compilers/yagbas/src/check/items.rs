@@ -11,7 +11,9 @@ use crate::limits;
 use crate::syntax::ast::{self, ItemKind, TypeKind};
 use crate::types::{Field, Int, Type};
 
-pub(super) const TYPE_NAMES: [&str; 9] = ["u8", "i8", "u16", "i16", "u32", "i32", "bool", "ptr", "Tile"];
+pub(super) const TYPE_NAMES: [&str; 9] = [
+    "u8", "i8", "u16", "i16", "u32", "i32", "bool", "ptr", "Tile",
+];
 
 /// A constant that depends on addresses is copied to each use, so it must stay small.
 const LATE_NODES: usize = 32;
@@ -34,8 +36,12 @@ impl Checker<'_> {
                 self.entries[entry].meaning = Meaning::Const(self.require_constant(value));
             }
             (ItemKind::Static(it), Meaning::Static(id)) => self.declare_static(it, id),
-            (ItemKind::Struct(fields), Meaning::Record(_, record)) => self.declare_struct(&item.name, fields, record),
-            (ItemKind::Bitbag(fields), Meaning::Record(_, record)) => self.declare_bitbag(fields, record),
+            (ItemKind::Struct(fields), Meaning::Record(_, record)) => {
+                self.declare_struct(&item.name, fields, record)
+            }
+            (ItemKind::Bitbag(fields), Meaning::Record(_, record)) => {
+                self.declare_bitbag(fields, record)
+            }
             (ItemKind::Function(it), Meaning::Function(id)) => self.declare_function(it, id),
             _ => {}
         }
@@ -46,17 +52,36 @@ impl Checker<'_> {
         let meaning = self.entries[entry].meaning.clone();
         self.attributes(item, &meaning);
         match (&item.kind, meaning) {
-            (ItemKind::Static(ast::Static { value: Some(value), .. }), Meaning::Static(id)) => {
+            (
+                ItemKind::Static(ast::Static {
+                    value: Some(value), ..
+                }),
+                Meaning::Static(id),
+            ) => {
                 let it = &self.program.statics[id.0];
                 if it.storage == Storage::Mmio {
-                    self.error(value.span, "an `mmio` static has no initial value", "assign it in a function");
+                    self.error(
+                        value.span,
+                        "an `mmio` static has no initial value",
+                        "assign it in a function",
+                    );
                 } else if it.value.is_none() && it.ty != Type::Error {
                     let value = self.expect(value, &it.ty.clone());
                     self.initialize(id, value);
                 }
             }
-            (ItemKind::Static(ast::Static { storage: Storage::Rom, .. }), _) => {
-                self.error(item.name.span, "a static in ROM needs a value", "add `= value`, or write `static ram` for a variable");
+            (
+                ItemKind::Static(ast::Static {
+                    storage: Storage::Rom,
+                    ..
+                }),
+                _,
+            ) => {
+                self.error(
+                    item.name.span,
+                    "a static in ROM needs a value",
+                    "add `= value`, or write `static ram` for a variable",
+                );
             }
             (ItemKind::Function(function), Meaning::Function(id)) => {
                 let Some(body) = &function.body else { return };
@@ -76,7 +101,11 @@ impl Checker<'_> {
             (Some(ty), None) => self.ty(ty),
             (ty, Some(value)) => {
                 let value = match ty {
-                    None if matches!(value.kind, ast::ExprKind::List(_) | ast::ExprKind::Repeat(..)) => {
+                    None if matches!(
+                        value.kind,
+                        ast::ExprKind::List(_) | ast::ExprKind::Repeat(..)
+                    ) =>
+                    {
                         self.sequence(value, &Type::U8)
                     }
                     _ => self.annotated(ty.as_ref(), value),
@@ -108,7 +137,11 @@ impl Checker<'_> {
         match value.late_size(&mut |_| {}) {
             _ if matches!(value.kind, ExprKind::Data(_)) => value,
             Some(..=LATE_NODES) => value,
-            Some(_) => self.error(value.span, "this constant does too much with addresses", "do the arithmetic in a function"),
+            Some(_) => self.error(
+                value.span,
+                "this constant does too much with addresses",
+                "do the arithmetic in a function",
+            ),
             None => self.error(
                 value.span,
                 "this value is not known at compile time",
@@ -118,29 +151,56 @@ impl Checker<'_> {
     }
 
     /// A constant number in `range`.
-    pub(super) fn number(&mut self, expr: &ast::Expr, range: std::ops::RangeInclusive<i64>, what: &str) -> Option<i64> {
+    pub(super) fn number(
+        &mut self,
+        expr: &ast::Expr,
+        range: std::ops::RangeInclusive<i64>,
+        what: &str,
+    ) -> Option<i64> {
         let value = self.expr(expr, None);
-        let hint = format!("{what} is a constant from {} to {}", range.start(), range.end());
+        let hint = format!(
+            "{what} is a constant from {} to {}",
+            range.start(),
+            range.end()
+        );
         match value.int().filter(|_| value.ty != Type::Bool) {
             Some(number) if range.contains(&number) => return Some(number),
-            Some(number) => self.error(expr.span, format!("{number} is out of range for {what}"), hint),
+            Some(number) => self.error(
+                expr.span,
+                format!("{number} is out of range for {what}"),
+                hint,
+            ),
             None if value.ty == Type::Error => value,
             None => self.error(expr.span, "this is not a constant number", hint),
         };
         None
     }
 
-    fn declare_struct(&mut self, name: &ast::Name, written: &[(ast::Name, ast::Type)], record: usize) {
+    fn declare_struct(
+        &mut self,
+        name: &ast::Name,
+        written: &[(ast::Name, ast::Type)],
+        record: usize,
+    ) {
         self.distinct(written.iter().map(|field| &field.0));
         let (mut fields, mut offset) = (Vec::new(), 0);
         for (name, ty) in written {
             let ty = self.ty(ty);
             let size = self.size_of(&ty);
-            fields.push(Field { name: name.text.clone(), ty, offset, size });
+            fields.push(Field {
+                name: name.text.clone(),
+                ty,
+                offset,
+                size,
+            });
             offset += size;
         }
         if written.is_empty() {
-            self.error(name.span, "a struct needs at least one field", "add a field, such as `x: u8`");
+            self.error(
+                name.span,
+                "a struct needs at least one field",
+                "add a field, such as `x: u8`",
+            );
         } else if offset > limits::VALUE_BYTES {
             self.too_large(name.span, offset);
             (fields, offset) = (Vec::new(), 0);
@@ -153,15 +213,32 @@ impl Checker<'_> {
         let mut fields: Vec<Field> = Vec::new();
         for &(ref name, first, last, span) in written {
             if last > 7 {
-                self.error(span, format!("a byte has no bit {last}"), "bits are numbered 0 to 7");
+                self.error(
+                    span,
+                    format!("a byte has no bit {last}"),
+                    "bits are numbered 0 to 7",
+                );
             }
-            let (offset, size) = (first.min(7) as usize, (last.min(7) - first.min(7)) as usize + 1);
-            let overlaps = |other: &&Field| other.offset < offset + size && offset < other.offset + other.size;
+            let (offset, size) = (
+                first.min(7) as usize,
+                (last.min(7) - first.min(7)) as usize + 1,
+            );
+            let overlaps =
+                |other: &&Field| other.offset < offset + size && offset < other.offset + other.size;
             if let Some(other) = fields.iter().find(overlaps).filter(|_| last <= 7) {
-                self.error(span, format!("`{}` overlaps `{}`", name.text, other.name), "give each bit to one field");
+                self.error(
+                    span,
+                    format!("`{}` overlaps `{}`", name.text, other.name),
+                    "give each bit to one field",
+                );
             }
             let ty = if size == 1 { Type::Bool } else { Type::U8 };
-            fields.push(Field { name: name.text.clone(), ty, offset, size });
+            fields.push(Field {
+                name: name.text.clone(),
+                ty,
+                offset,
+                size,
+            });
             if fields.len() > limits::ERRORS {
                 break;
             }
@@ -180,7 +257,9 @@ impl Checker<'_> {
 
     /// What makes a function register code.
     fn first_register(&self, function: &ast::Function) -> Option<Span> {
-        let sp = function.first_sp.filter(|&span| self.find(self.sources.slice(span)).is_none());
+        let sp = function
+            .first_sp
+            .filter(|&span| self.find(self.sources.slice(span)).is_none());
         function.first_register.or(sp)
     }
 
@@ -190,12 +269,29 @@ impl Checker<'_> {
             let message = format!("a function has at most {} parameters", limits::PARAMETERS);
             self.error(extra.name.span, message, "pass a pointer to a struct");
         }
-        let parameters = function.parameters.iter().map(|it| self.ty(&it.ty)).collect();
+        let parameters = function
+            .parameters
+            .iter()
+            .map(|it| self.ty(&it.ty))
+            .collect();
         let signature = match (self.first_register(function), &function.result) {
-            (Some(register), _) if function.body.is_some() => self.register_signature(function, parameters, register),
-            (_, None) => Signature { parameters, ..Signature::default() },
-            (_, Some(ast::Output::Type(result))) => Signature { parameters, result: self.ty(result), registers: None },
-            (_, Some(_)) => Signature { parameters, result: Type::Error, registers: None },
+            (Some(register), _) if function.body.is_some() => {
+                self.register_signature(function, parameters, register)
+            }
+            (_, None) => Signature {
+                parameters,
+                ..Signature::default()
+            },
+            (_, Some(ast::Output::Type(result))) => Signature {
+                parameters,
+                result: self.ty(result),
+                registers: None,
+            },
+            (_, Some(_)) => Signature {
+                parameters,
+                result: Type::Error,
+                registers: None,
+            },
         };
         self.program.functions[id.0].signature = Rc::new(signature);
     }
@@ -204,7 +300,10 @@ impl Checker<'_> {
     pub(super) fn annotated(&mut self, ty: Option<&ast::Type>, value: &ast::Expr) -> Expr {
         match ty {
             None => self.expr(value, None),
-            Some(ast::Type { kind: TypeKind::Array(element, None), .. }) => match self.ty(element) {
+            Some(ast::Type {
+                kind: TypeKind::Array(element, None),
+                ..
+            }) => match self.ty(element) {
                 Type::Error => faulty(value.span),
                 element => self.sequence(value, &element),
             },
@@ -224,11 +323,19 @@ impl Checker<'_> {
             }
             TypeKind::Array(element, Some(length)) => {
                 let element = self.ty(element);
-                let length = self.number(length, 1..=limits::VALUE_BYTES as i64, "an array's length");
-                length.map_or(Type::Error, |length| self.array_type(element, length as usize, ty.span))
+                let length =
+                    self.number(length, 1..=limits::VALUE_BYTES as i64, "an array's length");
+                length.map_or(Type::Error, |length| {
+                    self.array_type(element, length as usize, ty.span)
+                })
             }
             TypeKind::Array(_, None) => {
-                self.error(ty.span, "this array has no value to take its length from", "write the length in place of `_`").ty
+                self.error(
+                    ty.span,
+                    "this array has no value to take its length from",
+                    "write the length in place of `_`",
+                )
+                .ty
             }
         }
     }
@@ -236,11 +343,21 @@ impl Checker<'_> {
     /// A struct's layout is not demanded here, so that it can hold a pointer to itself.
     pub(super) fn named_type(&mut self, name: &str, span: Span) -> Type {
         let entry = self.find(name).map(|entry| &self.entries[entry]);
-        match (entry.map(|entry| (&entry.meaning, &entry.item.kind)), built_in_type(name)) {
+        match (
+            entry.map(|entry| (&entry.meaning, &entry.item.kind)),
+            built_in_type(name),
+        ) {
             (Some((Meaning::Record(ty, _), _)), _) => ty.clone(),
             (_, Some(ty)) => ty,
             (Some((_, ItemKind::Broken)), _) => Type::Error,
-            (Some(_), _) => self.error(span, format!("`{name}` is not a type"), "name a built-in type, a struct or a bitbag").ty,
+            (Some(_), _) => {
+                self.error(
+                    span,
+                    format!("`{name}` is not a type"),
+                    "name a built-in type, a struct or a bitbag",
+                )
+                .ty
+            }
             (None, _) => {
                 self.look_up(name, span, "type");
                 Type::Error
@@ -257,8 +374,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn too_large(&mut self, span: Span, size: usize) -> Expr {
-        let message = format!("this is {size} bytes, and the CPU can address {}", limits::VALUE_BYTES);
-        self.error(span, message, "split it into parts that each fit a ROM bank of 16384 bytes")
+        let message = format!(
+            "this is {size} bytes, and the CPU can address {}",
+            limits::VALUE_BYTES
+        );
+        self.error(
+            span,
+            message,
+            "split it into parts that each fit a ROM bank of 16384 bytes",
+        )
     }
 
     /// Refuses a pointer or array type that is too deep, or is made of a faulty one.
@@ -266,7 +390,14 @@ impl Checker<'_> {
         match &ty {
             Type::Pointer(inner) | Type::Array(inner, _) if **inner == Type::Error => Type::Error,
             _ if ty.depth() <= limits::NESTING => ty,
-            _ => self.error(span, format!("this type nests more than {} deep", limits::NESTING), "use a struct").ty,
+            _ => {
+                self.error(
+                    span,
+                    format!("this type nests more than {} deep", limits::NESTING),
+                    "use a struct",
+                )
+                .ty
+            }
         }
     }
 
@@ -274,10 +405,12 @@ impl Checker<'_> {
     pub(super) fn size_of(&mut self, ty: &Type) -> usize {
         match ty {
             Type::Array(element, length) => self.size_of(element) * length,
-            Type::Struct(record) | Type::Bitbag(record) => match self.demand(self.program.records.0[*record].entry) {
-                Meaning::Unknown => 0,
-                _ => self.program.records.0[*record].size,
-            },
+            Type::Struct(record) | Type::Bitbag(record) => {
+                match self.demand(self.program.records.0[*record].entry) {
+                    Meaning::Unknown => 0,
+                    _ => self.program.records.0[*record].size,
+                }
+            }
             _ => self.program.records.size(ty),
         }
     }

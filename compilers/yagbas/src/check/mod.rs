@@ -113,17 +113,32 @@ impl<'a> Checker<'a> {
             let name = &item.name;
             let meaning = self.reserve(item, scope);
             if let Some(&first) = self.names[scope as usize].get(&name.text) {
-                self.duplicate(name, self.entries[first].item.name.span, "no two items share a name: rename one");
+                self.duplicate(
+                    name,
+                    self.entries[first].item.name.span,
+                    "no two items share a name: rename one",
+                );
             } else {
                 self.names[scope as usize].insert(name.text.clone(), self.entries.len());
             }
             match meaning {
                 _ if scope != Scope::Runtime => None,
-                Meaning::Function(id) => self.program.runtime.insert(name.text.clone(), Symbol::Function(id)),
-                Meaning::Static(id) => self.program.runtime.insert(name.text.clone(), Symbol::Static(id)),
+                Meaning::Function(id) => self
+                    .program
+                    .runtime
+                    .insert(name.text.clone(), Symbol::Function(id)),
+                Meaning::Static(id) => self
+                    .program
+                    .runtime
+                    .insert(name.text.clone(), Symbol::Static(id)),
                 _ => None,
             };
-            self.entries.push(Entry { item, scope, state: State::Untouched, meaning });
+            self.entries.push(Entry {
+                item,
+                scope,
+                state: State::Untouched,
+                meaning,
+            });
         }
     }
 
@@ -132,21 +147,44 @@ impl<'a> Checker<'a> {
         let (name, span) = (item.name.text.clone(), item.name.span);
         match &item.kind {
             ast::ItemKind::Const(..) | ast::ItemKind::Broken => Meaning::Unknown,
-            ast::ItemKind::Static(it) => Meaning::Static(self.add_static(name, span, scope, it.storage)),
+            ast::ItemKind::Static(it) => {
+                Meaning::Static(self.add_static(name, span, scope, it.storage))
+            }
             ast::ItemKind::Function(_) => {
-                self.program.functions.push(hir::Function { name, span, scope, ..Default::default() });
+                self.program.functions.push(hir::Function {
+                    name,
+                    span,
+                    scope,
+                    ..Default::default()
+                });
                 Meaning::Function(FunctionId(self.program.functions.len() - 1))
             }
             ast::ItemKind::Struct(_) | ast::ItemKind::Bitbag(_) => {
                 let index = self.program.records.0.len();
-                self.program.records.0.push(Record::new(name, self.entries.len()));
+                self.program
+                    .records
+                    .0
+                    .push(Record::new(name, self.entries.len()));
                 let is_struct = matches!(item.kind, ast::ItemKind::Struct(_));
-                Meaning::Record(if is_struct { Type::Struct(index) } else { Type::Bitbag(index) }, index)
+                Meaning::Record(
+                    if is_struct {
+                        Type::Struct(index)
+                    } else {
+                        Type::Bitbag(index)
+                    },
+                    index,
+                )
             }
         }
     }
 
-    fn add_static(&mut self, name: Rc<str>, span: Span, scope: Scope, storage: hir::Storage) -> StaticId {
+    fn add_static(
+        &mut self,
+        name: Rc<str>,
+        span: Span,
+        scope: Scope,
+        storage: hir::Storage,
+    ) -> StaticId {
         self.program.statics.push(hir::Static {
             name,
             span,
@@ -226,12 +264,22 @@ impl<'a> Checker<'a> {
         }
         let name = &self.entries[entry].item.name;
         let hint = match self.entries[entry].item.kind {
-            ast::ItemKind::Struct(_) => "a struct cannot hold itself, but it can hold a pointer to itself",
+            ast::ItemKind::Struct(_) => {
+                "a struct cannot hold itself, but it can hold a pointer to itself"
+            }
             ast::ItemKind::Static(_) => "give the static a type with its length written out",
             _ => "give one of them a value that does not depend on the others",
         };
-        let mut diagnostic = Diagnostic::error(format!("`{}` is defined in terms of itself", name.text)).at(name.span);
-        for &link in self.declaring.iter().skip_while(|&&link| link != entry).skip(1).take(8) {
+        let mut diagnostic =
+            Diagnostic::error(format!("`{}` is defined in terms of itself", name.text))
+                .at(name.span);
+        for &link in self
+            .declaring
+            .iter()
+            .skip_while(|&&link| link != entry)
+            .skip(1)
+            .take(8)
+        {
             diagnostic = diagnostic.label(self.entries[link].item.name.span, "by way of this");
         }
         self.diagnostics.push(diagnostic.hint(hint));
@@ -253,7 +301,10 @@ impl<'a> Checker<'a> {
         if self.diagnostics.len() <= limits::ERRORS {
             let items = self.visible().flat_map(BTreeMap::keys);
             let candidates = items.chain(self.context.names()).map(|name| &**name);
-            let hint = match closest(name, candidates.chain(items::TYPE_NAMES.into_iter().filter(|_| what == "type"))) {
+            let hint = match closest(
+                name,
+                candidates.chain(items::TYPE_NAMES.into_iter().filter(|_| what == "type")),
+            ) {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => "define it, or `use` the file that does".to_owned(),
             };
@@ -270,21 +321,38 @@ impl<'a> Checker<'a> {
         };
         let Entry { item, meaning, .. } = &self.entries[entry];
         match (&item.kind, meaning) {
-            (ast::ItemKind::Function(main), Meaning::Function(id)) if main.parameters.is_empty() && main.result.is_none() => {
+            (ast::ItemKind::Function(main), Meaning::Function(id))
+                if main.parameters.is_empty() && main.result.is_none() =>
+            {
                 self.program.main = id.0;
             }
             (ast::ItemKind::Broken, _) => {}
-            _ => drop(self.error(item.name.span, "`main` must be a function with no parameters and no result", hint)),
+            _ => drop(self.error(
+                item.name.span,
+                "`main` must be a function with no parameters and no result",
+                hint,
+            )),
         }
     }
 
     /// In symbol files the program's items keep their names, and others give way.
     fn qualify_names(&mut self) {
-        let functions = self.program.functions.iter_mut().map(|it| (&mut it.name, it.scope));
-        for (name, scope) in functions.chain(self.program.statics.iter_mut().map(|it| (&mut it.name, it.scope))) {
+        let functions = self
+            .program
+            .functions
+            .iter_mut()
+            .map(|it| (&mut it.name, it.scope));
+        for (name, scope) in functions.chain(
+            self.program
+                .statics
+                .iter_mut()
+                .map(|it| (&mut it.name, it.scope)),
+        ) {
             match scope {
                 Scope::Runtime => *name = format!("__{name}").into(),
-                Scope::Library if self.names[Scope::Program as usize].contains_key(name) => *name = format!("__std_{name}").into(),
+                Scope::Library if self.names[Scope::Program as usize].contains_key(name) => {
+                    *name = format!("__std_{name}").into()
+                }
                 _ => {}
             }
         }
@@ -292,15 +360,19 @@ impl<'a> Checker<'a> {
 
     /// Reports an error, and gives an expression that raises no more.
     fn error(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Expr {
-        if self.diagnostics.len() <= limits::ERRORS || !self.diagnostics.last().is_some_and(Diagnostic::is_error) {
-            self.diagnostics.push(Diagnostic::error(message).at(span).hint(hint));
+        if self.diagnostics.len() <= limits::ERRORS
+            || !self.diagnostics.last().is_some_and(Diagnostic::is_error)
+        {
+            self.diagnostics
+                .push(Diagnostic::error(message).at(span).hint(hint));
         }
         faulty(span)
     }
 
     fn warn(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) {
         if self.diagnostics.len() < limits::ERRORS / 2 {
-            self.diagnostics.push(Diagnostic::warning(message).at(span).hint(hint));
+            self.diagnostics
+                .push(Diagnostic::warning(message).at(span).hint(hint));
         }
     }
 
@@ -319,9 +391,17 @@ impl<'a> Checker<'a> {
 }
 
 fn faulty(span: Span) -> Expr {
-    Expr { kind: ExprKind::Error, ty: Type::Error, span }
+    Expr {
+        kind: ExprKind::Error,
+        ty: Type::Error,
+        span,
+    }
 }
 
 fn constant(value: i64, ty: Type, span: Span) -> Expr {
-    Expr { kind: ExprKind::Int(value), ty, span }
+    Expr {
+        kind: ExprKind::Int(value),
+        ty,
+        span,
+    }
 }

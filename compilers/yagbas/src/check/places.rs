@@ -29,8 +29,14 @@ impl Checker<'_> {
 
     fn pointee(&mut self, pointer: Expr, span: Span) -> Expr {
         match pointer.ty.clone() {
-            Type::Pointer(target) if self.size_of(&target) > 0 && !matches!(pointer.kind, ExprKind::Error) => {
-                Expr { kind: ExprKind::Deref(Box::new(pointer)), ty: (*target).clone(), span }
+            Type::Pointer(target)
+                if self.size_of(&target) > 0 && !matches!(pointer.kind, ExprKind::Error) =>
+            {
+                Expr {
+                    kind: ExprKind::Deref(Box::new(pointer)),
+                    ty: (*target).clone(),
+                    span,
+                }
             }
             _ => faulty(span),
         }
@@ -46,7 +52,11 @@ impl Checker<'_> {
             ExprKind::Address(_) | ExprKind::Error => value,
             ExprKind::Local(_) | ExprKind::Deref(_) => self.address(value),
             _ if value.ty.is_aggregate() => self.address(value),
-            _ => self.error(place.span, "this has no address", "`&` works on statics, variables, and their elements and fields"),
+            _ => self.error(
+                place.span,
+                "this has no address",
+                "`&` works on statics, variables, and their elements and fields",
+            ),
         };
         Expr { span, ..address }
     }
@@ -58,7 +68,9 @@ impl Checker<'_> {
         let kind = match value.kind {
             ExprKind::Deref(pointer) => pointer.kind,
             ExprKind::Error => ExprKind::Error,
-            ExprKind::Data(data) => ExprKind::Address(Symbol::Static(self.anonymous_static(data, value.ty, span))),
+            ExprKind::Data(data) => {
+                ExprKind::Address(Symbol::Static(self.anonymous_static(data, value.ty, span)))
+            }
             ExprKind::Local(local) => {
                 self.context.locals[local].in_memory = true;
                 ExprKind::AddressOf(Box::new(value))
@@ -88,7 +100,9 @@ impl Checker<'_> {
     /// Follows a static's name to the pointer that it holds.
     fn through_static(&mut self, base: Expr) -> Expr {
         match (&base.kind, &base.ty) {
-            (ExprKind::Address(_), Type::Pointer(target)) if matches!(**target, Type::Pointer(_)) => {
+            (ExprKind::Address(_), Type::Pointer(target))
+                if matches!(**target, Type::Pointer(_)) =>
+            {
                 let span = base.span;
                 self.pointee(base, span)
             }
@@ -97,7 +111,13 @@ impl Checker<'_> {
     }
 
     /// With `may_be_end`, a constant index may be one past the last element.
-    pub(super) fn index(&mut self, base: &ast::Expr, index: &ast::Expr, may_be_end: bool, span: Span) -> Expr {
+    pub(super) fn index(
+        &mut self,
+        base: &ast::Expr,
+        index: &ast::Expr,
+        may_be_end: bool,
+        span: Span,
+    ) -> Expr {
         let base = self.expr(base, None);
         let base = self.through_static(base);
         let index = self.integer(index, "a number");
@@ -107,7 +127,9 @@ impl Checker<'_> {
             Type::Array(element, length) => (element.clone(), Some(*length)),
             Type::Pointer(target) => match &**target {
                 Type::Array(element, length) => (element.clone(), Some(*length)),
-                _ if matches!(base.kind, ExprKind::Address(_)) => return self.mismatch(&base, "an array"),
+                _ if matches!(base.kind, ExprKind::Address(_)) => {
+                    return self.mismatch(&base, "an array");
+                }
                 _ => (target.clone(), None),
             },
             _ => return self.mismatch(&base, "an array or a pointer"),
@@ -116,11 +138,20 @@ impl Checker<'_> {
             && !(0..length as i64 + i64::from(may_be_end)).contains(&index_value)
         {
             let message = format!("index {index_value} is out of range for an array of {length}");
-            return self.error(index.span, message, format!("the indices are 0 to {}", length - 1));
+            return self.error(
+                index.span,
+                message,
+                format!("the indices are 0 to {}", length - 1),
+            );
         }
         let size = self.size_of(&element);
-        let known_offset = index.int().filter(|_| !may_be_end).map(|index| index as usize * size);
-        if let Some(part) = known_offset.and_then(|offset| self.part_of_constant(&base, offset, &element, span)) {
+        let known_offset = index
+            .int()
+            .filter(|_| !may_be_end)
+            .map(|index| index as usize * size);
+        if let Some(part) =
+            known_offset.and_then(|offset| self.part_of_constant(&base, offset, &element, span))
+        {
             return part;
         }
         let index = self.convert(index, Type::U16);
@@ -128,23 +159,62 @@ impl Checker<'_> {
     }
 
     fn element(&mut self, base: Expr, index: Expr, size: usize, ty: Type, span: Span) -> Expr {
-        let base = if base.ty.is_aggregate() { self.address(base) } else { base };
+        let base = if base.ty.is_aggregate() {
+            self.address(base)
+        } else {
+            base
+        };
         let kind = ExprKind::Element(Box::new(base), Box::new(index), size);
-        self.pointee(Expr { kind, ty: Type::pointer_to(ty), span }, span)
+        self.pointee(
+            Expr {
+                kind,
+                ty: Type::pointer_to(ty),
+                span,
+            },
+            span,
+        )
     }
 
-    fn part_of_constant(&mut self, base: &Expr, offset: usize, ty: &Type, span: Span) -> Option<Expr> {
-        let ExprKind::Data(data) = &base.kind else { return None };
+    fn part_of_constant(
+        &mut self,
+        base: &Expr,
+        offset: usize,
+        ty: &Type,
+        span: Span,
+    ) -> Option<Expr> {
+        let ExprKind::Data(data) = &base.kind else {
+            return None;
+        };
         let range = offset..offset + self.size_of(ty);
         let first_late = data.late.partition_point(|late| late.0 < offset);
-        let mut late = data.late[first_late..].iter().take_while(|late| range.contains(&late.0));
+        let mut late = data.late[first_late..]
+            .iter()
+            .take_while(|late| range.contains(&late.0));
         let bytes = data.bytes.get(range.clone())?;
         let Some(int) = ty.scalar() else {
-            let late = late.map(|(at, value)| (at - offset, value.clone())).collect();
-            return Some(self.data(Data { bytes: bytes.to_vec(), late }, ty.clone(), span));
+            let late = late
+                .map(|(at, value)| (at - offset, value.clone()))
+                .collect();
+            return Some(self.data(
+                Data {
+                    bytes: bytes.to_vec(),
+                    late,
+                },
+                ty.clone(),
+                span,
+            ));
         };
-        let number = bytes.iter().rev().fold(0, |number, &byte| number << 8 | i64::from(byte));
-        Some(late.next().map_or(constant(int.wrap(number), ty.clone(), span), |late| Expr { span, ..late.1.clone() }))
+        let number = bytes
+            .iter()
+            .rev()
+            .fold(0, |number, &byte| number << 8 | i64::from(byte));
+        Some(
+            late.next()
+                .map_or(constant(int.wrap(number), ty.clone(), span), |late| Expr {
+                    span,
+                    ..late.1.clone()
+                }),
+        )
     }
 
     pub(super) fn field(&mut self, base: &ast::Expr, name: &ast::Name, span: Span) -> Expr {
@@ -154,19 +224,29 @@ impl Checker<'_> {
             let span = base.span;
             base = self.pointee(base, span);
         }
-        let Some(field) = self.find_field(&base.ty, name) else { return faulty(span) };
+        let Some(field) = self.find_field(&base.ty, name) else {
+            return faulty(span);
+        };
         if let Type::Bitbag(_) = base.ty {
             return bits(base, field.offset as u8, field.size as u8, span);
         }
         if let Some(part) = self.part_of_constant(&base, field.offset, &field.ty, span) {
             return part;
         }
-        self.element(base, constant(field.offset as i64, Type::U16, span), 1, field.ty, span)
+        self.element(
+            base,
+            constant(field.offset as i64, Type::U16, span),
+            1,
+            field.ty,
+            span,
+        )
     }
 
     pub(super) fn find_field(&mut self, ty: &Type, name: &ast::Name) -> Option<Field> {
         let hint = match ty {
-            _ if self.size_of(ty) == 0 && !matches!(ty, Type::Literal { .. } | Type::Unit) => return None,
+            _ if self.size_of(ty) == 0 && !matches!(ty, Type::Literal { .. } | Type::Unit) => {
+                return None;
+            }
             Type::Struct(record) | Type::Bitbag(record) => {
                 let record = &self.program.records.0[*record];
                 if let Some(field) = record.field(&name.text) {
@@ -181,7 +261,11 @@ impl Checker<'_> {
             Type::Array(..) => "index the array first; `size_of!` gives its size".to_owned(),
             _ => "only structs and bitbags have fields".to_owned(),
         };
-        self.error(name.span, format!("`{}` has no field `{}`", self.type_name(ty), name.text), hint);
+        self.error(
+            name.span,
+            format!("`{}` has no field `{}`", self.type_name(ty), name.text),
+            hint,
+        );
         None
     }
 
@@ -194,8 +278,14 @@ impl Checker<'_> {
         let base = self.settle(base);
         match base.ty {
             Type::Error => base,
-            Type::Int(Int { bytes: 1, .. }) | Type::Bitbag(_) if bit < 8 => bits(base, bit as u8, 1, span),
-            _ => self.error(span, format!("`{}` has no bit field {bit}", self.type_name(&base.ty)), "`.0` to `.7` are the bits of a byte"),
+            Type::Int(Int { bytes: 1, .. }) | Type::Bitbag(_) if bit < 8 => {
+                bits(base, bit as u8, 1, span)
+            }
+            _ => self.error(
+                span,
+                format!("`{}` has no bit field {bit}", self.type_name(&base.ty)),
+                "`.0` to `.7` are the bits of a byte",
+            ),
         }
     }
 
@@ -210,17 +300,27 @@ impl Checker<'_> {
             _ => &place,
         };
         match (&whole.kind, self.sources.slice(target.span)) {
-            (ExprKind::Deref(address), _) => match address.root().map(|id| &self.program.statics[id.0]) {
-                Some(it) if it.storage == Storage::Rom => {
-                    self.error(target.span, "this is in ROM, and cannot be assigned", "declare it as `static ram`")
+            (ExprKind::Deref(address), _) => {
+                match address.root().map(|id| &self.program.statics[id.0]) {
+                    Some(it) if it.storage == Storage::Rom => self.error(
+                        target.span,
+                        "this is in ROM, and cannot be assigned",
+                        "declare it as `static ram`",
+                    ),
+                    _ => place,
                 }
-                _ => place,
-            },
-            (ExprKind::Local(_) | ExprKind::Error, _) => place,
-            (ExprKind::Address(Symbol::Static(_)), name) => {
-                self.error(target.span, "a static's name is its address, which cannot be assigned", format!("write `*{name}` for its value"))
             }
-            _ => self.error(target.span, "this cannot be assigned", "assign to a variable, `*pointer`, an element or a field"),
+            (ExprKind::Local(_) | ExprKind::Error, _) => place,
+            (ExprKind::Address(Symbol::Static(_)), name) => self.error(
+                target.span,
+                "a static's name is its address, which cannot be assigned",
+                format!("write `*{name}` for its value"),
+            ),
+            _ => self.error(
+                target.span,
+                "this cannot be assigned",
+                "assign to a variable, `*pointer`, an element or a field",
+            ),
         }
     }
 
@@ -236,7 +336,11 @@ impl Checker<'_> {
             Some(number) if number >> count == 0 => constant(number, ty, value.span),
             Some(number) => {
                 let hint = format!("it holds 0 to {}", (1 << count) - 1);
-                self.error(value.span, format!("{number} is out of range for a field of {count} bits"), hint)
+                self.error(
+                    value.span,
+                    format!("{number} is out of range for a field of {count} bits"),
+                    hint,
+                )
             }
             None => self.coerce(value, &ty),
         }
@@ -247,7 +351,17 @@ fn bits(whole: Expr, lowest: u8, count: u8, span: Span) -> Expr {
     let ty = if count == 1 { Type::Bool } else { Type::U8 };
     if let Some(byte) = whole.int() {
         let field = constant((1 << count) - 1, ty.clone(), span);
-        return arithmetic(BinaryOp::And, constant(byte >> lowest, Type::U8, span), field, ty, span);
+        return arithmetic(
+            BinaryOp::And,
+            constant(byte >> lowest, Type::U8, span),
+            field,
+            ty,
+            span,
+        );
     }
-    Expr { kind: ExprKind::Bits(Box::new(whole), lowest, count), ty, span }
+    Expr {
+        kind: ExprKind::Bits(Box::new(whole), lowest, count),
+        ty,
+        span,
+    }
 }

@@ -41,8 +41,17 @@ impl Context {
         let local = self.locals.len();
         self.bindings.entry(name.clone()).or_default().push(local);
         self.in_scope.push(local);
-        self.locals.push(Local { name, in_memory: ty.is_aggregate(), ty: ty.clone(), scope: span });
-        Expr { kind: ExprKind::Local(local), ty, span }
+        self.locals.push(Local {
+            name,
+            in_memory: ty.is_aggregate(),
+            ty: ty.clone(),
+            scope: span,
+        });
+        Expr {
+            kind: ExprKind::Local(local),
+            ty,
+            span,
+        }
     }
 
     fn leave(&mut self, outer: usize, end: Span) {
@@ -55,19 +64,32 @@ impl Context {
 }
 
 impl Checker<'_> {
-    pub(super) fn typed_function(&mut self, id: FunctionId, function: &ast::Function, body: &ast::Block) -> Body {
+    pub(super) fn typed_function(
+        &mut self,
+        id: FunctionId,
+        function: &ast::Function,
+        body: &ast::Block,
+    ) -> Body {
         let signature = self.program.functions[id.0].signature.clone();
         for (parameter, ty) in function.parameters.iter().zip(&signature.parameters) {
             self.size_of(ty);
-            self.context.declare(parameter.name.text.clone(), ty.clone(), parameter.name.span);
+            self.context
+                .declare(parameter.name.text.clone(), ty.clone(), parameter.name.span);
         }
         let has_result = signature.result != Type::Unit;
         self.size_of(&signature.result);
         self.context.result = has_result.then(|| signature.result.clone());
         let statements = self.block(body, has_result);
         if has_result && !self.context.diverged && signature.result != Type::Error {
-            let (name, ty) = (&self.program.functions[id.0].name, self.type_name(&signature.result));
-            self.error(body.end, format!("`{name}` can reach its end without returning a `{ty}`"), "add `return` with a value");
+            let (name, ty) = (
+                &self.program.functions[id.0].name,
+                self.type_name(&signature.result),
+            );
+            self.error(
+                body.end,
+                format!("`{name}` can reach its end without returning a `{ty}`"),
+                "add `return` with a value",
+            );
         }
         self.context.leave(0, body.end);
         Body::Typed(std::mem::take(&mut self.context.locals), statements)
@@ -78,7 +100,11 @@ impl Checker<'_> {
         let outer = self.context.in_scope.len();
         let mut statements = Vec::new();
         for (index, statement) in block.statements.iter().enumerate() {
-            self.statement(statement, returns && index + 1 == block.statements.len(), &mut statements);
+            self.statement(
+                statement,
+                returns && index + 1 == block.statements.len(),
+                &mut statements,
+            );
         }
         self.context.leave(outer, block.end);
         statements
@@ -87,32 +113,55 @@ impl Checker<'_> {
     fn statement(&mut self, statement: &ast::Statement, returns: bool, out: &mut Vec<Statement>) {
         let span = statement.span;
         let kind = match &statement.kind {
-            ast::StatementKind::Let(name, ty, value) => self.let_statement(name, ty.as_ref(), value.as_ref(), span),
-            ast::StatementKind::Assign(target, operator, value) => self.assignment(target, *operator, Some(value), out),
-            ast::StatementKind::Expr(ast::Expr { kind: ast::ExprKind::Step(operator, target), .. }) => {
-                self.assignment(target, Some(*operator), None, out)
+            ast::StatementKind::Let(name, ty, value) => {
+                self.let_statement(name, ty.as_ref(), value.as_ref(), span)
             }
+            ast::StatementKind::Assign(target, operator, value) => {
+                self.assignment(target, *operator, Some(value), out)
+            }
+            ast::StatementKind::Expr(ast::Expr {
+                kind: ast::ExprKind::Step(operator, target),
+                ..
+            }) => self.assignment(target, Some(*operator), None, out),
             ast::StatementKind::Expr(value) => self.expression_statement(value, returns),
             ast::StatementKind::If(chain) => self.if_statement(chain, returns),
-            ast::StatementKind::Loop(name, repetition, body) => self.loop_statement(name.as_ref(), repetition, body),
+            ast::StatementKind::Loop(name, repetition, body) => {
+                self.loop_statement(name.as_ref(), repetition, body)
+            }
             ast::StatementKind::Block(block) => return out.append(&mut self.block(block, returns)),
             ast::StatementKind::Break(name) => {
-                let Some(depth) = self.loop_target("break", name.as_ref(), span) else { return };
+                let Some(depth) = self.loop_target("break", name.as_ref(), span) else {
+                    return;
+                };
                 self.context.loops[depth].1 = true;
                 StatementKind::Break(depth)
             }
             ast::StatementKind::Continue(name) => {
-                let Some(depth) = self.loop_target("continue", name.as_ref(), span) else { return };
+                let Some(depth) = self.loop_target("continue", name.as_ref(), span) else {
+                    return;
+                };
                 StatementKind::Continue(depth)
             }
             ast::StatementKind::Return(value) => self.return_statement(value.as_ref(), span),
         };
-        self.context.diverged |= matches!(kind, StatementKind::Break(_) | StatementKind::Continue(_) | StatementKind::Return(_));
+        self.context.diverged |= matches!(
+            kind,
+            StatementKind::Break(_) | StatementKind::Continue(_) | StatementKind::Return(_)
+        );
         out.push(Statement { kind, span });
     }
 
-    fn let_statement(&mut self, name: &ast::Name, ty: Option<&ast::Type>, value: Option<&ast::Expr>, span: Span) -> StatementKind {
-        let visible_from = Span { start: span.end, ..span };
+    fn let_statement(
+        &mut self,
+        name: &ast::Name,
+        ty: Option<&ast::Type>,
+        value: Option<&ast::Expr>,
+        span: Span,
+    ) -> StatementKind {
+        let visible_from = Span {
+            start: span.end,
+            ..span
+        };
         let value = match (ty, value) {
             (ty, Some(value)) => {
                 let value = self.annotated(ty, value);
@@ -121,7 +170,11 @@ impl Checker<'_> {
             (Some(ty), None) => {
                 let ty = self.ty(ty);
                 if ty.is_aggregate() && self.size_of(&ty) > 0 {
-                    return StatementKind::Clear(self.context.declare(name.text.clone(), ty, visible_from));
+                    return StatementKind::Clear(self.context.declare(
+                        name.text.clone(),
+                        ty,
+                        visible_from,
+                    ));
                 }
                 constant(0, ty, span)
             }
@@ -131,7 +184,11 @@ impl Checker<'_> {
             }
         };
         let value = self.stored(value);
-        StatementKind::Assign(self.context.declare(name.text.clone(), value.ty.clone(), visible_from), value)
+        StatementKind::Assign(
+            self.context
+                .declare(name.text.clone(), value.ty.clone(), visible_from),
+            value,
+        )
     }
 
     /// `value` is `None` for `++` and `--`.
@@ -157,13 +214,22 @@ impl Checker<'_> {
             let span = right.span;
             let temporary = self.context.declare("".into(), right.ty.clone(), span);
             let value = std::mem::replace(&mut right, temporary.clone());
-            out.push(Statement { kind: StatementKind::Assign(temporary, value), span });
+            out.push(Statement {
+                kind: StatementKind::Assign(temporary, value),
+                span,
+            });
         }
         let span = target.span.to(right.span);
-        let old = Expr { kind: ExprKind::Target, ty: place.ty.clone(), span: target.span };
+        let old = Expr {
+            kind: ExprKind::Target,
+            ty: place.ty.clone(),
+            span: target.span,
+        };
         let new = self.operate(operator.unwrap_or(Operator::Add), old, right, None, span);
         let new = match (&place.ty, &new.ty) {
-            (Type::Int(to), Type::Int(from)) if to.bytes == from.bytes => self.convert(new, place.ty.clone()),
+            (Type::Int(to), Type::Int(from)) if to.bytes == from.bytes => {
+                self.convert(new, place.ty.clone())
+            }
             (Type::Bitbag(_), &Type::U8) => self.convert(new, place.ty.clone()),
             _ => self.coerce(new, &place.ty),
         };
@@ -189,17 +255,34 @@ impl Checker<'_> {
                 if let ast::ExprKind::Builtin(_, arguments) = &value.kind {
                     // On its own, `swap!(x)` changes `x`, as it changes a register.
                     let place = self.assignable(&arguments[0]);
-                    let old = Box::new(Expr { kind: ExprKind::Target, ..place.clone() });
-                    return StatementKind::Assign(place, Expr { kind: ExprKind::Swap(old), ..checked });
+                    let old = Box::new(Expr {
+                        kind: ExprKind::Target,
+                        ..place.clone()
+                    });
+                    return StatementKind::Assign(
+                        place,
+                        Expr {
+                            kind: ExprKind::Swap(old),
+                            ..checked
+                        },
+                    );
                 }
             }
-            (_, ExprKind::Call(..) | ExprKind::Machine(_) | ExprKind::Deref(_) | ExprKind::Error) => {}
+            (
+                _,
+                ExprKind::Call(..) | ExprKind::Machine(_) | ExprKind::Deref(_) | ExprKind::Error,
+            ) => {}
             (ast::ExprKind::Name(name), ExprKind::Address(crate::hir::Symbol::Function(_))) => {
-                self.error(value.span, "this function is named but not called", format!("write `{name}()`"));
+                self.error(
+                    value.span,
+                    "this function is named but not called",
+                    format!("write `{name}()`"),
+                );
             }
             (ast::ExprKind::Binary(Operator::AndAlso | Operator::OrElse, ..), _) => {}
             _ => {
-                let hint = "assign it; to continue an expression, end the line before with the operator";
+                let hint =
+                    "assign it; to continue an expression, end the line before with the operator";
                 self.error(value.span, "this value is not used", hint);
             }
         }
@@ -207,19 +290,27 @@ impl Checker<'_> {
     }
 
     fn settle_unless_unit(&mut self, value: Expr) -> Expr {
-        if value.ty == Type::Unit { value } else { self.settle(value) }
+        if value.ty == Type::Unit {
+            value
+        } else {
+            self.settle(value)
+        }
     }
 
     fn return_statement(&mut self, value: Option<&ast::Expr>, span: Span) -> StatementKind {
         StatementKind::Return(match (value, self.context.result.clone()) {
             (None, None) => None,
             (Some(value), Some(result)) => Some(self.runtime_value(value, &result)),
-            (None, Some(result)) => {
-                Some(self.error(span, "this `return` needs a value", format!("the function returns a `{}`", self.type_name(&result))))
-            }
-            (Some(value), None) => {
-                Some(self.error(value.span, "this function has no result", "remove the value, or declare the result: `fn name() -> u8`"))
-            }
+            (None, Some(result)) => Some(self.error(
+                span,
+                "this `return` needs a value",
+                format!("the function returns a `{}`", self.type_name(&result)),
+            )),
+            (Some(value), None) => Some(self.error(
+                value.span,
+                "this function has no result",
+                "remove the value, or declare the result: `fn name() -> u8`",
+            )),
         })
     }
 
@@ -240,17 +331,26 @@ impl Checker<'_> {
         StatementKind::If(arms, otherwise)
     }
 
-    fn loop_statement(&mut self, name: Option<&ast::Name>, repetition: &ast::Repetition, body: &ast::Block) -> StatementKind {
+    fn loop_statement(
+        &mut self,
+        name: Option<&ast::Name>,
+        repetition: &ast::Repetition,
+        body: &ast::Block,
+    ) -> StatementKind {
         let repetition = match repetition {
             ast::Repetition::Forever => Repetition::Forever,
             ast::Repetition::While(condition) => match self.expect(condition, &Type::Bool) {
                 condition if condition.int() == Some(1) => Repetition::Forever,
                 condition => Repetition::While(condition),
             },
-            ast::Repetition::Times(count) => Repetition::Times(self.integer(count, "a number of times")),
+            ast::Repetition::Times(count) => {
+                Repetition::Times(self.integer(count, "a number of times"))
+            }
         };
         let before = self.context.diverged;
-        self.context.loops.push((name.map(|name| name.text.clone()), false));
+        self.context
+            .loops
+            .push((name.map(|name| name.text.clone()), false));
         let body = self.block(body, false);
         let left = self.context.loops.pop().is_some_and(|it| it.1);
         self.context.diverged = before || (matches!(repetition, Repetition::Forever) && !left);
@@ -258,21 +358,34 @@ impl Checker<'_> {
     }
 
     /// The loop that `break` or `continue` means, counted from the outermost.
-    pub(super) fn loop_target(&mut self, keyword: &str, name: Option<&ast::Name>, span: Span) -> Option<usize> {
+    pub(super) fn loop_target(
+        &mut self,
+        keyword: &str,
+        name: Option<&ast::Name>,
+        span: Span,
+    ) -> Option<usize> {
         let loops = &self.context.loops;
         if loops.is_empty() {
             let hint = "put it inside `loop` or `while`, or use `return` to leave the function";
             self.error(span, format!("`{keyword}` outside a loop"), hint);
             return None;
         }
-        let Some(name) = name else { return Some(loops.len() - 1) };
-        let found = loops.iter().rposition(|it| it.0.as_ref() == Some(&name.text));
+        let Some(name) = name else {
+            return Some(loops.len() - 1);
+        };
+        let found = loops
+            .iter()
+            .rposition(|it| it.0.as_ref() == Some(&name.text));
         if found.is_none() {
             let hint = match closest(&name.text, loops.iter().filter_map(|it| it.0.as_deref())) {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => format!("name an enclosing loop: `{}: loop {{ }}`", name.text),
             };
-            self.error(name.span, format!("no enclosing loop is named `{}`", name.text), hint);
+            self.error(
+                name.span,
+                format!("no enclosing loop is named `{}`", name.text),
+                hint,
+            );
         }
         found
     }

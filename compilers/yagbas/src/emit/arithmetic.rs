@@ -12,8 +12,14 @@ impl Emitter {
     /// `a = x op y`. Nothing on the way changes the carry.
     pub(super) fn alu(&mut self, op: Alu, commutes: bool, x: Location, y: Location) -> Attempt {
         let is_memory = |place| matches!(place, Location::Memory(_) | Location::At(_));
-        let prefers_y_first = self.is_in_a(y) || (!self.is_direct(y) && !self.is_in_a(x)) || (matches!(x, Location::Imm(_)) && !is_memory(y));
-        let (mut x, mut y) = if commutes && prefers_y_first { (y, x) } else { (x, y) };
+        let prefers_y_first = self.is_in_a(y)
+            || (!self.is_direct(y) && !self.is_in_a(x))
+            || (matches!(x, Location::Imm(_)) && !is_memory(y));
+        let (mut x, mut y) = if commutes && prefers_y_first {
+            (y, x)
+        } else {
+            (x, y)
+        };
         if commutes && self.is_in_a(x) && !self.is_direct(y) {
             (x, y) = (y, x);
         }
@@ -39,7 +45,13 @@ impl Emitter {
     }
 
     /// Changes a byte where it is, or where it is going.
-    pub(super) fn modify(&mut self, result: Location, source: Location, count: usize, instr: impl Fn(Operand) -> Instr) -> Attempt {
+    pub(super) fn modify(
+        &mut self,
+        result: Location,
+        source: Location,
+        count: usize,
+        instr: impl Fn(Operand) -> Instr,
+    ) -> Attempt {
         self.best(3, |it, way| {
             let place = match ([result, source, A][way], way) {
                 (Location::Reg(reg), _) => {
@@ -58,7 +70,12 @@ impl Emitter {
         })
     }
 
-    pub(super) fn add(&mut self, subtracts: bool, results: &[Location], sources: &[Location]) -> Attempt {
+    pub(super) fn add(
+        &mut self,
+        subtracts: bool,
+        results: &[Location],
+        sources: &[Location],
+    ) -> Attempt {
         let (x, y) = sources.split_at(results.len());
         let constant = match *y {
             [Location::Imm(byte)] => Some(i16::from(byte as i8)),
@@ -66,28 +83,53 @@ impl Emitter {
             _ => None,
         };
         let step = constant.filter(|step| !subtracts && step.unsigned_abs() <= LONGEST_STEP);
-        self.best(if results.len() == 2 { 8 } else { 3 }, |it, way| match (way, results.len()) {
-            (0, _) => it.attempt(|it| it.add_bytewise(subtracts, results, x, y)).or_else(|| it.add_aside(subtracts, results, x, y)),
-            (1, 1) => it.modify(results[0], x[0], step?.unsigned_abs().into(), if step? < 0 { Instr::Dec } else { Instr::Inc }),
-            (2, 1) if subtracts => it.subtract_from(results[0], x[0], y[0]),
-            (1..=3, 2) => {
-                let (pair, step) = (Pair::GENERAL[way - 1], step?);
-                it.gather(&pair.halves()?, x)?;
-                it.put_all(std::iter::repeat_n(if step < 0 { Instr::DecPair(pair) } else { Instr::IncPair(pair) }, step.unsigned_abs().into()))?;
-                it.scatter(results, &pair.halves()?)
+        self.best(if results.len() == 2 { 8 } else { 3 }, |it, way| {
+            match (way, results.len()) {
+                (0, _) => it
+                    .attempt(|it| it.add_bytewise(subtracts, results, x, y))
+                    .or_else(|| it.add_aside(subtracts, results, x, y)),
+                (1, 1) => it.modify(
+                    results[0],
+                    x[0],
+                    step?.unsigned_abs().into(),
+                    if step? < 0 { Instr::Dec } else { Instr::Inc },
+                ),
+                (2, 1) if subtracts => it.subtract_from(results[0], x[0], y[0]),
+                (1..=3, 2) => {
+                    let (pair, step) = (Pair::GENERAL[way - 1], step?);
+                    it.gather(&pair.halves()?, x)?;
+                    it.put_all(std::iter::repeat_n(
+                        if step < 0 {
+                            Instr::DecPair(pair)
+                        } else {
+                            Instr::IncPair(pair)
+                        },
+                        step.unsigned_abs().into(),
+                    ))?;
+                    it.scatter(results, &pair.halves()?)
+                }
+                (4.., 2) if !subtracts => {
+                    let (pair, [x, y]) = (
+                        Pair::GENERAL[1 + way % 2],
+                        if way < 6 { [x, y] } else { [y, x] },
+                    );
+                    let [low, high] = pair.halves()?;
+                    it.gather(&[Reg::L, Reg::H, low, high], &[x[0], x[1], y[0], y[1]])?;
+                    it.put(Instr::AddHl(pair))?;
+                    it.scatter(results, &[Reg::L, Reg::H])
+                }
+                _ => None,
             }
-            (4.., 2) if !subtracts => {
-                let (pair, [x, y]) = (Pair::GENERAL[1 + way % 2], if way < 6 { [x, y] } else { [y, x] });
-                let [low, high] = pair.halves()?;
-                it.gather(&[Reg::L, Reg::H, low, high], &[x[0], x[1], y[0], y[1]])?;
-                it.put(Instr::AddHl(pair))?;
-                it.scatter(results, &[Reg::L, Reg::H])
-            }
-            _ => None,
         })
     }
 
-    fn add_bytewise(&mut self, subtracts: bool, results: &[Location], x: &[Location], y: &[Location]) -> Attempt {
+    fn add_bytewise(
+        &mut self,
+        subtracts: bool,
+        results: &[Location],
+        x: &[Location],
+        y: &[Location],
+    ) -> Attempt {
         for (index, &result) in results.iter().enumerate() {
             let is_last = index > 0 && index + 1 == results.len();
             let other = match (x[index], y[index]) {
@@ -100,7 +142,10 @@ impl Emitter {
                 // `a` still holds the byte below, so adding and then subtracting that leaves the carry and one operand.
                 (Some(other), false, Location::Reg(below)) => {
                     let operand = self.source(other)?;
-                    self.put_all([Instr::Alu(Alu::Adc, operand), Instr::Alu(Alu::Sub, Operand::Reg(below))])?;
+                    self.put_all([
+                        Instr::Alu(Alu::Adc, operand),
+                        Instr::Alu(Alu::Sub, Operand::Reg(below)),
+                    ])?;
                 }
                 (Some(other), true, _) => {
                     let operand = self.source(other)?;
@@ -108,7 +153,8 @@ impl Emitter {
                     self.put_all((other != ZERO).then_some(Instr::Alu(Alu::Add, operand)))?;
                 }
                 _ => {
-                    let op = [[Alu::Add, Alu::Adc], [Alu::Sub, Alu::Sbc]][usize::from(subtracts)][index.min(1)];
+                    let op = [[Alu::Add, Alu::Adc], [Alu::Sub, Alu::Sbc]][usize::from(subtracts)]
+                        [index.min(1)];
                     self.alu(op, !subtracts, x[index], y[index])?;
                 }
             }
@@ -118,10 +164,22 @@ impl Emitter {
     }
 
     /// For when a low byte of the result is a higher byte of an operand.
-    fn add_aside(&mut self, subtracts: bool, results: &[Location], x: &[Location], y: &[Location]) -> Attempt {
-        let regs: Vec<Reg> = (self.free() - Reg::A - regs_of(results)).iter().take(results.len()).collect();
+    fn add_aside(
+        &mut self,
+        subtracts: bool,
+        results: &[Location],
+        x: &[Location],
+        y: &[Location],
+    ) -> Attempt {
+        let regs: Vec<Reg> = (self.free() - Reg::A - regs_of(results))
+            .iter()
+            .take(results.len())
+            .collect();
         require(results.len() > 1 && regs.len() == results.len())?;
-        let (places, done): (Vec<Location>, _) = (regs.iter().map(|&reg| Location::Reg(reg)).collect(), self.state.done);
+        let (places, done): (Vec<Location>, _) = (
+            regs.iter().map(|&reg| Location::Reg(reg)).collect(),
+            self.state.done,
+        );
         self.add_bytewise(subtracts, &places, x, y)?;
         self.state.done = done;
         self.scatter(results, &regs)
@@ -134,8 +192,12 @@ impl Emitter {
         self.put(Instr::Bare(Bare::Cpl))?;
         match x {
             ZERO => self.put(Instr::Inc(Operand::A))?,
-            Location::Imm(byte) => self.put(Instr::Alu(Alu::Add, Operand::Imm(byte.wrapping_add(1))))?,
-            _ => self.source(x).and_then(|operand| self.put_all([Instr::Inc(Operand::A), Instr::Alu(Alu::Add, operand)]))?,
+            Location::Imm(byte) => {
+                self.put(Instr::Alu(Alu::Add, Operand::Imm(byte.wrapping_add(1))))?
+            }
+            _ => self.source(x).and_then(|operand| {
+                self.put_all([Instr::Inc(Operand::A), Instr::Alu(Alu::Add, operand)])
+            })?,
         }
         self.store_a(result)
     }
@@ -143,12 +205,20 @@ impl Emitter {
     pub(super) fn logic(&mut self, op: Alu, result: Location, x: Location, y: Location) -> Attempt {
         self.best(2, |it, way| {
             match (way, op, y) {
-                (0, Alu::Xor, Location::Imm(0xFF)) => it.load_a(x).and_then(|()| it.put(Instr::Bare(Bare::Cpl)))?,
+                (0, Alu::Xor, Location::Imm(0xFF)) => {
+                    it.load_a(x).and_then(|()| it.put(Instr::Bare(Bare::Cpl)))?
+                }
                 (0, ..) => it.alu(op, true, x, y)?,
                 (_, Alu::Or | Alu::And, Location::Imm(mask)) => {
-                    let (op, bits) = if op == Alu::Or { (BitOp::Set, mask) } else { (BitOp::Res, !mask) };
+                    let (op, bits) = if op == Alu::Or {
+                        (BitOp::Set, mask)
+                    } else {
+                        (BitOp::Res, !mask)
+                    };
                     require(bits.is_power_of_two())?;
-                    return it.modify(result, x, 1, |operand| Instr::Bit(op, bits.trailing_zeros() as u8, operand));
+                    return it.modify(result, x, 1, |operand| {
+                        Instr::Bit(op, bits.trailing_zeros() as u8, operand)
+                    });
                 }
                 _ => return None,
             }

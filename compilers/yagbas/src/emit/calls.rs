@@ -17,8 +17,19 @@ fn stack_registers(pair: Pair, count: usize) -> Attempt<Vec<Reg>> {
 
 impl Emitter {
     /// `arguments` and `results` each hold where bytes go, and where they come from.
-    pub(super) fn call(&mut self, function: FunctionId, arguments: (&[Location], &[Location]), results: (&[Location], &[Location]), clobbers: Regs) -> Attempt {
-        let overwritten = arguments.0.iter().zip(arguments.1).filter(|pair| pair.0 != pair.1).map(|pair| pair.0);
+    pub(super) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: (&[Location], &[Location]),
+        results: (&[Location], &[Location]),
+        clobbers: Regs,
+    ) -> Attempt {
+        let overwritten = arguments
+            .0
+            .iter()
+            .zip(arguments.1)
+            .filter(|pair| pair.0 != pair.1)
+            .map(|pair| pair.0);
         let changed = (clobbers | regs_of(overwritten)) & self.state.busy;
         let saved = || PAIRS.into_iter().filter(|&pair| changed.has(pair));
         let busy = self.state.busy;
@@ -28,7 +39,8 @@ impl Emitter {
             self.state.busy = self.state.busy - pair;
         }
         self.move_all(arguments.0, arguments.1)?;
-        self.code.push(Instr::Call(None, Target::Function(function)));
+        self.code
+            .push(Instr::Call(None, Target::Function(function)));
         self.state.done = Regs::NONE;
         self.receive(results.0, results.1)?;
         self.code.extend(saved().rev().map(Instr::Pop));

@@ -71,32 +71,62 @@ impl Emitter {
         self.code.clear();
         self.weight = placed.weight;
         let sources = regs_of(placed.sources) | regs_of(&placed.pointer);
-        self.state = State { busy: placed.busy, sources, ..State::default() };
+        self.state = State {
+            busy: placed.busy,
+            sources,
+            ..State::default()
+        };
         let borrowable = [Pair::HL, Pair::DE, Pair::BC, Pair::AF];
         self.attempt(|it| it.with_borrowed(placed, None))
-            .or_else(|| self.best(borrowable.len(), |it, way| it.with_borrowed(placed, Some(borrowable[way]))))?;
+            .or_else(|| {
+                self.best(borrowable.len(), |it, way| {
+                    it.with_borrowed(placed, Some(borrowable[way]))
+                })
+            })?;
         Some(self.cost_from(0))
     }
 
     fn with_borrowed(&mut self, placed: &Placed, borrowed: Option<Pair>) -> Attempt {
         if let Some(pair) = borrowed {
-            let uses_stack = matches!(placed.inst.op, Op::Push | Op::Pop | Op::StackAddress(_) | Op::Return(_));
+            let uses_stack = matches!(
+                placed.inst.op,
+                Op::Push | Op::Pop | Op::StackAddress(_) | Op::Return(_)
+            );
             let needs_flags = pair == Pair::AF && matches!(placed.inst.op, Op::Branch(..));
-            require(self.state.busy.has(pair) && !regs_of(placed.results).has(pair) && !uses_stack && !needs_flags)?;
+            require(
+                self.state.busy.has(pair)
+                    && !regs_of(placed.results).has(pair)
+                    && !uses_stack
+                    && !needs_flags,
+            )?;
             self.code.push(Instr::Push(pair));
             (self.state.busy, self.state.borrowed) = (self.state.busy - pair, borrowed);
         }
-        let has_memory = placed.results.iter().chain(placed.sources).any(|it| matches!(it, Location::Memory(_)));
-        let ways = if has_memory && placed.inst.pointer.is_none() && !self.state.busy.has(Pair::HL) { 2 } else { 1 };
+        let has_memory = placed
+            .results
+            .iter()
+            .chain(placed.sources)
+            .any(|it| matches!(it, Location::Memory(_)));
+        let ways = if has_memory && placed.inst.pointer.is_none() && !self.state.busy.has(Pair::HL)
+        {
+            2
+        } else {
+            1
+        };
         self.best(ways, |it, way| {
             it.state.through_hl = way == 1;
             match placed.inst.pointer {
                 Some(pointer) => it.through_pointer(placed, pointer),
-                None => it.operate(placed.inst, placed.results, placed.sources).and_then(|()| it.give_back()),
+                None => it
+                    .operate(placed.inst, placed.results, placed.sources)
+                    .and_then(|()| it.give_back()),
             }
         })?;
         if let (Op::Branch(_, [yes, no]), Some(outcome)) = (&placed.inst.op, self.state.outcome) {
-            self.code.extend([Instr::Jump(Some(outcome), Label(*yes as u32)), Instr::Jump(None, Label(*no as u32))]);
+            self.code.extend([
+                Instr::Jump(Some(outcome), Label(*yes as u32)),
+                Instr::Jump(None, Label(*no as u32)),
+            ]);
         }
         Some(())
     }
@@ -115,9 +145,13 @@ impl Emitter {
             Op::Move if inst.volatile && results == [Location::Nowhere] => self.load_a(sources[0]),
             Op::Move if results.len() == 1 => self.transfer(results[0], sources[0]),
             Op::Move => self.move_all(results, sources),
-            Op::Entry(places) => places.as_ref().map_or(Some(()), |places| self.receive(results, places)),
+            Op::Entry(places) => places
+                .as_ref()
+                .map_or(Some(()), |places| self.receive(results, places)),
             Op::Return(places) => {
-                places.as_ref().map_or(Some(()), |places| self.move_all(places, sources))?;
+                places
+                    .as_ref()
+                    .map_or(Some(()), |places| self.move_all(places, sources))?;
                 self.put(Instr::Ret(None))
             }
             Op::Add | Op::Subtract => self.add(inst.op == Op::Subtract, results, sources),
@@ -126,12 +160,20 @@ impl Emitter {
             Op::Swap => self.swap(results[0], sources[0]),
             Op::SignFill => {
                 self.load_a(sources[0])?;
-                self.put_all([Instr::Alu(Alu::Add, Operand::A), Instr::Alu(Alu::Sbc, Operand::A)])?;
+                self.put_all([
+                    Instr::Alu(Alu::Add, Operand::A),
+                    Instr::Alu(Alu::Sbc, Operand::A),
+                ])?;
                 self.store_a(results[0])
             }
             Op::Truth(test, sense) => self.truth(*test, *sense, results[0], sources),
             Op::Branch(test, [_, no]) => self.branch(*test, Label(*no as u32), results, sources),
-            Op::Call(function, arguments, returned, clobbers) => self.call(*function, (arguments, sources), (results, returned), *clobbers),
+            Op::Call(function, arguments, returned, clobbers) => self.call(
+                *function,
+                (arguments, sources),
+                (results, returned),
+                *clobbers,
+            ),
             Op::FunctionAddress(function) => self.best(3, |it, way| {
                 let pair = Pair::GENERAL[way];
                 it.put(Instr::LdFunction(pair, *function))?;
@@ -149,7 +191,12 @@ impl Emitter {
     }
 
     fn cost_from(&self, start: usize) -> u64 {
-        self.code[start..].iter().map(|instr| u64::from(instr.cycles(false).1) * self.weight + instr.size() as u64 * BYTE_COST).sum()
+        self.code[start..]
+            .iter()
+            .map(|instr| {
+                u64::from(instr.cycles(false).1) * self.weight + instr.size() as u64 * BYTE_COST
+            })
+            .sum()
     }
 
     /// Runs `way`, and undoes it if it fails.
@@ -185,7 +232,11 @@ impl Emitter {
         let written = instr.writes() & Regs::ALL;
         require(!written.has(self.state.busy | self.state.done))?;
         self.state.stale |= written;
-        if self.state.in_a.is_some_and(|held| written.has(held.regs() | Reg::A)) {
+        if self
+            .state
+            .in_a
+            .is_some_and(|held| written.has(held.regs() | Reg::A))
+        {
             self.state.in_a = None;
         }
         self.code.push(instr);
@@ -232,7 +283,9 @@ impl Emitter {
             Location::Reg(reg) => Some(Operand::Reg(reg)),
             Location::Imm(byte) => Some(Operand::Imm(byte)),
             Location::At(Pair::HL) => self.is_intact(place).then_some(Operand::AtHl),
-            Location::Memory(address) if self.state.through_hl => self.put(Instr::LdPair(Pair::HL, address as u16)).map(|()| Operand::AtHl),
+            Location::Memory(address) if self.state.through_hl => self
+                .put(Instr::LdPair(Pair::HL, address as u16))
+                .map(|()| Operand::AtHl),
             _ => None,
         }
     }
@@ -258,7 +311,9 @@ impl Emitter {
         require(self.is_intact(source))?;
         match self.address(source) {
             Some(address) => self.put(Instr::LoadA(address))?,
-            None => self.operand(source).and_then(|operand| self.put(Instr::Ld(Operand::A, operand)))?,
+            None => self
+                .operand(source)
+                .and_then(|operand| self.put(Instr::Ld(Operand::A, operand)))?,
         }
         self.state.in_a = Some(source);
         Some(())
@@ -268,7 +323,9 @@ impl Emitter {
         match self.address(result) {
             _ if matches!(result, A | Location::Nowhere) => {}
             Some(address) => self.put(Instr::StoreA(address))?,
-            None => self.operand(result).and_then(|operand| self.put(Instr::Ld(operand, Operand::A)))?,
+            None => self
+                .operand(result)
+                .and_then(|operand| self.put(Instr::Ld(operand, Operand::A)))?,
         }
         self.finish(result);
         Some(())

@@ -9,7 +9,9 @@ type Move = (Location, Location);
 impl Emitter {
     fn goes_through_a(&self, (to, from): Move) -> bool {
         let is_memory = |place| matches!(place, Location::Memory(_) | Location::At(_));
-        to != A && from != A && (!self.is_direct(to) || !self.is_direct(from) || (is_memory(to) && is_memory(from)))
+        to != A
+            && from != A
+            && (!self.is_direct(to) || !self.is_direct(from) || (is_memory(to) && is_memory(from)))
     }
 
     pub(super) fn transfer(&mut self, to: Location, from: Location) -> Attempt {
@@ -32,9 +34,17 @@ impl Emitter {
     /// Moves every source to its result as if at one moment.
     pub(super) fn move_all(&mut self, results: &[Location], sources: &[Location]) -> Attempt {
         let mut pending: Vec<Move> = Vec::with_capacity(results.len());
-        for (&to, &from) in results.iter().zip(sources).filter(|pair| *pair.0 != Location::Nowhere) {
+        for (&to, &from) in results
+            .iter()
+            .zip(sources)
+            .filter(|pair| *pair.0 != Location::Nowhere)
+        {
             require(self.is_intact(from))?;
-            if to == from { self.finish(to) } else { pending.push((to, from)) }
+            if to == from {
+                self.finish(to)
+            } else {
+                pending.push((to, from))
+            }
         }
         self.state.stale_memory = Default::default();
         let mut detours = pending.len() + 1;
@@ -54,20 +64,41 @@ impl Emitter {
     fn next_move(&self, pending: &[Move]) -> Option<usize> {
         let is_needed = |place: Location| pending.iter().any(|other| other.1 == place);
         let a_has_work = pending.iter().any(|&other| self.goes_through_a(other));
-        let is_ready = |&(to, from): &Move| !(is_needed(to) || (is_needed(A) && self.goes_through_a((to, from))) || (to == A && a_has_work));
-        let rank = |&(to, from): &Move| (from != A, !matches!(to, Location::Memory(_)), matches!(from, Location::Imm(_)));
-        (0..pending.len()).filter(|&index| is_ready(&pending[index])).min_by_key(|&index| rank(&pending[index]))
+        let is_ready = |&(to, from): &Move| {
+            !(is_needed(to)
+                || (is_needed(A) && self.goes_through_a((to, from)))
+                || (to == A && a_has_work))
+        };
+        let rank = |&(to, from): &Move| {
+            (
+                from != A,
+                !matches!(to, Location::Memory(_)),
+                matches!(from, Location::Imm(_)),
+            )
+        };
+        (0..pending.len())
+            .filter(|&index| is_ready(&pending[index]))
+            .min_by_key(|&index| rank(&pending[index]))
     }
 
     /// Loads a whole pair where both halves are constants.
     fn move_one(&mut self, to: Location, from: Location, pending: &mut Vec<Move>) -> Attempt {
         if let (Location::Reg(reg), Location::Imm(byte)) = (to, from)
             && let Some(halves) = reg.pair().halves()
-            && let Some(index) = pending.iter().position(|other| other.0.regs().has(reg.pair()) && matches!(other.1, Location::Imm(_)))
+            && let Some(index) = pending.iter().position(|other| {
+                other.0.regs().has(reg.pair()) && matches!(other.1, Location::Imm(_))
+            })
             && !pending.iter().any(|other| other.1.regs().has(reg.pair()))
             && let (_, Location::Imm(other)) = pending.remove(index)
         {
-            self.put(Instr::LdPair(reg.pair(), u16::from_le_bytes(if reg == halves[0] { [byte, other] } else { [other, byte] })))?;
+            self.put(Instr::LdPair(
+                reg.pair(),
+                u16::from_le_bytes(if reg == halves[0] {
+                    [byte, other]
+                } else {
+                    [other, byte]
+                }),
+            ))?;
             self.state.done |= reg.pair();
             return Some(());
         }
@@ -77,7 +108,10 @@ impl Emitter {
     /// Breaks a deadlock by copying one source to a spare register.
     fn set_aside(&mut self, pending: &mut [Move]) -> Attempt {
         let needed = regs_of(pending.iter().map(|it| &it.1));
-        let blocking = pending.iter().map(|it| it.1).find(|&from| pending.iter().any(|other| other.0 == from));
+        let blocking = pending
+            .iter()
+            .map(|it| it.1)
+            .find(|&from| pending.iter().any(|other| other.0 == from));
         let source = if needed.has(Reg::A) { A } else { blocking? };
         let mut spare = Regs::ALL - self.state.busy - self.state.done - needed;
         if pending.iter().any(|&it| self.goes_through_a(it)) {
@@ -86,8 +120,12 @@ impl Emitter {
         let unwanted = spare - regs_of(pending.iter().map(|it| &it.0));
         let reg = unwanted.iter().chain(spare.iter()).next()?;
         self.transfer(Location::Reg(reg), source)?;
-        (self.state.done, self.state.stale, self.state.in_a) = (self.state.done - reg, self.state.stale - reg, None);
-        pending.iter_mut().filter(|it| it.1 == source).for_each(|it| it.1 = Location::Reg(reg));
+        (self.state.done, self.state.stale, self.state.in_a) =
+            (self.state.done - reg, self.state.stale - reg, None);
+        pending
+            .iter_mut()
+            .filter(|it| it.1 == source)
+            .for_each(|it| it.1 = Location::Reg(reg));
         Some(())
     }
 
@@ -106,7 +144,8 @@ impl Emitter {
 
     /// Takes results from places that have just been written.
     pub(super) fn receive(&mut self, results: &[Location], places: &[Location]) -> Attempt {
-        (self.state.stale, self.state.stale_memory, self.state.in_a) = (self.state.stale - regs_of(places), Default::default(), None);
+        (self.state.stale, self.state.stale_memory, self.state.in_a) =
+            (self.state.stale - regs_of(places), Default::default(), None);
         self.move_all(results, places)
     }
 
@@ -127,5 +166,8 @@ impl Emitter {
 }
 
 fn locations(regs: &[Reg]) -> [Location; 7] {
-    std::array::from_fn(|index| regs.get(index).map_or(Location::Nowhere, |&reg| Location::Reg(reg)))
+    std::array::from_fn(|index| {
+        regs.get(index)
+            .map_or(Location::Nowhere, |&reg| Location::Reg(reg))
+    })
 }

@@ -49,7 +49,13 @@ pub(crate) struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    pub(crate) fn run(program: &'a Program, graph: &'a CallGraph, bodies: &'a Bodies, memory: &'a Memory, optimizes: bool) -> Self {
+    pub(crate) fn run(
+        program: &'a Program,
+        graph: &'a CallGraph,
+        bodies: &'a Bodies,
+        memory: &'a Memory,
+        optimizes: bool,
+    ) -> Self {
         let count = program.functions.len();
         let mut generator = Self {
             program,
@@ -84,11 +90,16 @@ impl<'a> Generator<'a> {
         let mut base = self.memory.frames;
         for (&id, body) in members.iter().zip(&prepared) {
             let mut callees = self.graph.callees[id.0].clone();
-            crate::calls::visit_references(self.program, id, body.as_ref(), |symbol, is_call| match symbol {
-                crate::hir::Symbol::Function(callee) if is_call => callees.push(callee),
-                _ => {}
+            crate::calls::visit_references(self.program, id, body.as_ref(), |symbol, is_call| {
+                match symbol {
+                    crate::hir::Symbol::Function(callee) if is_call => callees.push(callee),
+                    _ => {}
+                }
             });
-            for callee in callees.into_iter().filter(|&callee| callee != id && !self.graph.in_same_group(id, callee)) {
+            for callee in callees
+                .into_iter()
+                .filter(|&callee| callee != id && !self.graph.in_same_group(id, callee))
+            {
                 self.require(callee);
                 base = base.above(self.frames[callee.0]);
             }
@@ -97,12 +108,20 @@ impl<'a> Generator<'a> {
         let mut top = base;
         for (&id, body) in members.iter().zip(&prepared) {
             let mut frame = base;
-            self.conventions[id.0] = match (&self.program.functions[id.0].signature.registers, body) {
+            self.conventions[id.0] = match (&self.program.functions[id.0].signature.registers, body)
+            {
                 (Some((parameters, result)), _) => {
-                    let [parameters, result] = [&parameters.concat(), result].map(|regs| regs.iter().copied().map(Location::Reg).collect());
-                    Convention { parameters, result, clobbers: Regs::ALL }
+                    let [parameters, result] = [&parameters.concat(), result]
+                        .map(|regs| regs.iter().copied().map(Location::Reg).collect());
+                    Convention {
+                        parameters,
+                        result,
+                        clobbers: Regs::ALL,
+                    }
                 }
-                (_, Some(body)) if is_recursive => standard_convention(&body.parameters, body.result, &mut frame),
+                (_, Some(body)) if is_recursive => {
+                    standard_convention(&body.parameters, body.result, &mut frame)
+                }
                 _ => Convention::default(),
             };
             top = top.above(frame);
@@ -110,7 +129,11 @@ impl<'a> Generator<'a> {
         base = top;
         for (&id, body) in members.iter().zip(prepared) {
             let (function, mut frame) = (&self.program.functions[id.0], base);
-            let mut routine = Routine { name: function.name.to_string(), span: function.span, ..Routine::default() };
+            let mut routine = Routine {
+                name: function.name.to_string(),
+                span: function.span,
+                ..Routine::default()
+            };
             match body {
                 Some(body) => self.typed(id, body, &mut frame, &mut routine),
                 None => routine.code = self.register(id, &mut frame),
@@ -127,7 +150,10 @@ impl<'a> Generator<'a> {
     /// The registers that a callee reads, and those that it may change.
     fn callee(&self, target: Target) -> (Regs, Regs) {
         match target {
-            Target::Function(id) => (regs_of(&self.conventions[id.0].parameters), self.conventions[id.0].clobbers),
+            Target::Function(id) => (
+                regs_of(&self.conventions[id.0].parameters),
+                self.conventions[id.0].clobbers,
+            ),
             Target::Fixed(_) => (Regs::ALL, Regs::ALL),
         }
     }
@@ -138,7 +164,9 @@ impl<'a> Generator<'a> {
             Instr::Rst(_) | Instr::Bare(Bare::JumpHl) => Regs::ALL,
             _ => instr.writes(),
         };
-        code.iter().fold(Regs::NONE, |regs, line| regs | changes(line.instr)) & Regs::ALL
+        code.iter()
+            .fold(Regs::NONE, |regs, line| regs | changes(line.instr))
+            & Regs::ALL
     }
 }
 
@@ -150,18 +178,29 @@ fn standard_convention(parameters: &[u8], result: u8, frame: &mut Frame) -> Conv
         for _ in 0..width.div_ceil(2) {
             let regs: Option<Vec<Reg>> = match width {
                 1 => (Regs::ALL - taken).iter().next().map(|reg| vec![reg]),
-                _ => pairs().find(|halves| !taken.has(halves[0].pair())).map(Vec::from),
+                _ => pairs()
+                    .find(|halves| !taken.has(halves[0].pair()))
+                    .map(Vec::from),
             };
             match regs {
                 Some(regs) => places.extend(regs.into_iter().map(Location::Reg)),
-                None => places.extend((0..width.min(2)).map(|_| Location::Memory(frame.scalar(1).into()))),
+                None => places
+                    .extend((0..width.min(2)).map(|_| Location::Memory(frame.scalar(1).into()))),
             }
             taken = regs_of(&places);
         }
     }
     let result = match result {
         1 => vec![Location::Reg(Reg::A)],
-        _ => pairs().flatten().take(result.into()).map(Location::Reg).collect(),
+        _ => pairs()
+            .flatten()
+            .take(result.into())
+            .map(Location::Reg)
+            .collect(),
     };
-    Convention { parameters: places, result, clobbers: Regs::ALL }
+    Convention {
+        parameters: places,
+        result,
+        clobbers: Regs::ALL,
+    }
 }

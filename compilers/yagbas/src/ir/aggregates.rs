@@ -14,7 +14,13 @@ const INLINE_BYTES: usize = 6;
 const INLINE_PARTS: usize = 8;
 
 fn at((address, access): Memory, offset: usize) -> Memory {
-    (address, Access { offset: access.offset.wrapping_add(offset as u16), ..access })
+    (
+        address,
+        Access {
+            offset: access.offset.wrapping_add(offset as u16),
+            ..access
+        },
+    )
 }
 
 impl Builder<'_> {
@@ -28,7 +34,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn temporary(&mut self, value: &Expr) -> Memory {
-        self.function.slots.push(Storage { size: self.program.records.size(&value.ty), local: None });
+        self.function.slots.push(Storage {
+            size: self.program.records.size(&value.ty),
+            local: None,
+        });
         let temporary = self.slot(self.function.slots.len() - 1);
         self.build(temporary, value);
         temporary
@@ -37,9 +46,14 @@ impl Builder<'_> {
     /// Assigns a value that may read the very memory that it replaces.
     pub(super) fn store_aggregate(&mut self, target: Memory, value: &Expr) {
         match &value.kind {
-            ExprKind::Aggregate(parts) if parts.len() <= INLINE_PARTS && parts.iter().all(|part| part.1.width() > 0) => {
+            ExprKind::Aggregate(parts)
+                if parts.len() <= INLINE_PARTS && parts.iter().all(|part| part.1.width() > 0) =>
+            {
                 let values: Vec<Value> = parts.iter().map(|part| self.value(&part.1)).collect();
-                parts.iter().zip(values).for_each(|(part, value)| self.store(at(target, part.0), value));
+                parts
+                    .iter()
+                    .zip(values)
+                    .for_each(|(part, value)| self.store(at(target, part.0), value));
             }
             ExprKind::Aggregate(_) | ExprKind::Choose(..) => {
                 let temporary = self.temporary(value);
@@ -57,9 +71,13 @@ impl Builder<'_> {
                 self.store(target, value);
             }
             ExprKind::Data(data) => self.store_data(target, data),
-            ExprKind::Aggregate(parts) => parts.iter().for_each(|(offset, part)| self.build(at(target, *offset), part)),
+            ExprKind::Aggregate(parts) => parts
+                .iter()
+                .for_each(|(offset, part)| self.build(at(target, *offset), part)),
             ExprKind::Repeat(element, count) => self.store_repeated(target, element, *count),
-            ExprKind::Choose(arms, otherwise) => self.choose(arms, otherwise, |builder, value| builder.build(target, value)),
+            ExprKind::Choose(arms, otherwise) => self.choose(arms, otherwise, |builder, value| {
+                builder.build(target, value)
+            }),
             ExprKind::Call(function, arguments) => {
                 let address = self.pointer(target);
                 self.call(*function, arguments, Some(address), 0);
@@ -76,7 +94,11 @@ impl Builder<'_> {
     }
 
     fn pointer(&mut self, (address, access): Memory) -> Value {
-        if access.offset == 0 { address } else { self.binary(BinaryOp::Add, address, access.offset.into()) }
+        if access.offset == 0 {
+            address
+        } else {
+            self.binary(BinaryOp::Add, address, access.offset.into())
+        }
     }
 
     fn store_data(&mut self, target: Memory, data: &Data) {
@@ -97,7 +119,11 @@ impl Builder<'_> {
     /// Builds the first element, and copies forward over the rest.
     fn store_repeated(&mut self, target: Memory, element: &Expr, count: usize) {
         let size = self.program.records.size(&element.ty);
-        if element.ty.is_aggregate() { self.store_aggregate(target, element) } else { self.build(target, element) }
+        if element.ty.is_aggregate() {
+            self.store_aggregate(target, element)
+        } else {
+            self.build(target, element)
+        }
         self.call_copy(at(target, size), target, size * (count - 1));
     }
 
@@ -106,7 +132,11 @@ impl Builder<'_> {
         if size <= INLINE_BYTES {
             return (0..size).for_each(|offset| self.store(at(target, offset), byte));
         }
-        let args = [self.pointer(target), byte, self.function.constant(size as u32, 2)];
+        let args = [
+            self.pointer(target),
+            byte,
+            self.function.constant(size as u32, 2),
+        ];
         self.emit(Op::Call(self.program.helper("fill")), &args, 0);
     }
 
@@ -123,7 +153,11 @@ impl Builder<'_> {
     }
 
     fn call_copy(&mut self, target: Memory, source: Memory, size: usize) {
-        let args = [self.pointer(target), self.pointer(source), self.function.constant(size as u32, 2)];
+        let args = [
+            self.pointer(target),
+            self.pointer(source),
+            self.function.constant(size as u32, 2),
+        ];
         self.emit(Op::Call(self.program.helper("copy")), &args, 0);
     }
 }

@@ -32,7 +32,9 @@ pub(crate) struct Loop {
 
 impl Flow {
     pub(crate) fn new<'a>(count: usize, successors: impl Fn(BlockId) -> &'a [BlockId]) -> Self {
-        let order = reverse_postorder(count, |block, index| successors(block).iter().rev().nth(index).copied());
+        let order = reverse_postorder(count, |block, index| {
+            successors(block).iter().rev().nth(index).copied()
+        });
         let mut flow = Self {
             order,
             predecessors: vec![Vec::new(); count],
@@ -45,7 +47,9 @@ impl Flow {
         };
         for (position, &block) in flow.order.iter().enumerate() {
             flow.position[block] = position;
-            successors(block).iter().for_each(|&next| flow.predecessors[next].push(block));
+            successors(block)
+                .iter()
+                .for_each(|&next| flow.predecessors[next].push(block));
         }
         flow.find_dominators();
         flow.find_loops();
@@ -65,18 +69,31 @@ impl Flow {
     }
 
     pub(crate) fn is_header(&self, block: BlockId) -> bool {
-        self.predecessors[block].last().is_some_and(|&from| self.is_back_edge(from, block))
+        self.predecessors[block]
+            .last()
+            .is_some_and(|&from| self.is_back_edge(from, block))
     }
 
     pub(crate) fn contains(&self, looped: &Loop, block: BlockId) -> bool {
-        self.position.get(block).is_some_and(|position| looped.blocks.binary_search_by_key(position, |&it| self.position[it]).is_ok())
+        self.position.get(block).is_some_and(|position| {
+            looped
+                .blocks
+                .binary_search_by_key(position, |&it| self.position[it])
+                .is_ok()
+        })
     }
 
     /// An order for the code: loops stay together, and a branch's first target follows it.
     pub(crate) fn layout<'a>(&self, successors: impl Fn(BlockId) -> &'a [BlockId]) -> Vec<BlockId> {
-        reverse_postorder(self.position.len(), |block, index| match *successors(block) {
-            [first, second] if self.depth[first] < self.depth[block].min(self.depth[second]) => [first, second].get(index).copied(),
-            ref targets => targets.iter().rev().nth(index).copied(),
+        reverse_postorder(self.position.len(), |block, index| {
+            match *successors(block) {
+                [first, second]
+                    if self.depth[first] < self.depth[block].min(self.depth[second]) =>
+                {
+                    [first, second].get(index).copied()
+                }
+                ref targets => targets.iter().rev().nth(index).copied(),
+            }
         })
     }
 
@@ -84,10 +101,17 @@ impl Flow {
     fn find_dominators(&mut self) {
         self.dominator[0] = 0;
         for &block in &self.order[1..] {
-            let forward = self.predecessors[block].iter().rev().filter(|&&from| !self.is_back_edge(from, block));
+            let forward = self.predecessors[block]
+                .iter()
+                .rev()
+                .filter(|&&from| !self.is_back_edge(from, block));
             let common = forward.copied().reduce(|mut x, mut y| {
                 while x != y {
-                    if self.position[x] > self.position[y] { x = self.dominator[x] } else { y = self.dominator[y] }
+                    if self.position[x] > self.position[y] {
+                        x = self.dominator[x]
+                    } else {
+                        y = self.dominator[y]
+                    }
                 }
                 x
             });
@@ -112,7 +136,11 @@ impl Flow {
     fn find_loops(&mut self) {
         let mut seen_in = vec![UNREACHED; self.position.len()];
         for &header in self.order.iter().rev() {
-            let latches: Vec<BlockId> = self.predecessors[header].iter().copied().filter(|&from| self.is_back_edge(from, header)).collect();
+            let latches: Vec<BlockId> = self.predecessors[header]
+                .iter()
+                .copied()
+                .filter(|&from| self.is_back_edge(from, header))
+                .collect();
             if latches.is_empty() {
                 continue;
             }
@@ -126,13 +154,20 @@ impl Flow {
             }
             blocks.sort_by_key(|&block| self.position[block]);
             blocks.iter().for_each(|&block| self.depth[block] += 1);
-            self.loops.push(Loop { header, latches, blocks });
+            self.loops.push(Loop {
+                header,
+                latches,
+                blocks,
+            });
         }
     }
 }
 
 /// `successor(block, n)` is the n-th to visit; those visited first come last.
-fn reverse_postorder(count: usize, successor: impl Fn(BlockId, usize) -> Option<BlockId>) -> Vec<BlockId> {
+fn reverse_postorder(
+    count: usize,
+    successor: impl Fn(BlockId, usize) -> Option<BlockId>,
+) -> Vec<BlockId> {
     let mut seen = vec![false; count];
     seen[0] = true;
     let (mut order, mut stack) = (Vec::new(), vec![(0, 0)]);

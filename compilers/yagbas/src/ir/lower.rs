@@ -9,7 +9,12 @@ use crate::types::Type;
 
 /// An array or struct is passed by address, and the callee copies it. One that is returned is
 /// written through an extra last parameter.
-pub(crate) fn lower(program: &hir::Program, id: FunctionId, locals: &[hir::Local], body: &[Statement]) -> Function {
+pub(crate) fn lower(
+    program: &hir::Program,
+    id: FunctionId,
+    locals: &[hir::Local],
+    body: &[Statement],
+) -> Function {
     let source = &program.functions[id.0];
     let mut builder = Builder {
         program,
@@ -25,8 +30,15 @@ pub(crate) fn lower(program: &hir::Program, id: FunctionId, locals: &[hir::Local
     builder.new_block();
     builder.exit = builder.new_block();
     for (index, local) in locals.iter().enumerate() {
-        let storage = Storage { size: program.records.size(&local.ty), local: Some((id, index)) };
-        let list = if local.in_memory { &mut builder.function.slots } else { &mut builder.function.variables };
+        let storage = Storage {
+            size: program.records.size(&local.ty),
+            local: Some((id, index)),
+        };
+        let list = if local.in_memory {
+            &mut builder.function.slots
+        } else {
+            &mut builder.function.variables
+        };
         builder.homes.push((local.in_memory, list.len()));
         list.push(storage);
     }
@@ -73,7 +85,9 @@ impl Builder<'_> {
     pub(super) fn binary(&mut self, op: BinaryOp, left: Value, right: u32) -> Value {
         let width = self.function[left].width;
         let is_shift = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight { .. });
-        let right = self.function.constant(right, if is_shift { 1 } else { width });
+        let right = self
+            .function
+            .constant(right, if is_shift { 1 } else { width });
         self.emit(Op::Binary(op), &[left, right], width)
     }
 
@@ -98,12 +112,19 @@ impl Builder<'_> {
     }
 
     pub(super) fn new_variable(&mut self, width: u8) -> usize {
-        self.function.variables.push(Storage { size: width.into(), local: None });
+        self.function.variables.push(Storage {
+            size: width.into(),
+            local: None,
+        });
         self.function.variables.len() - 1
     }
 
     pub(super) fn get(&mut self, variable: usize) -> Value {
-        self.emit(Op::Get(variable), &[], self.function.variables[variable].size as u8)
+        self.emit(
+            Op::Get(variable),
+            &[],
+            self.function.variables[variable].size as u8,
+        )
     }
 
     pub(super) fn set(&mut self, variable: usize, value: Value) {
@@ -111,7 +132,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn slot(&mut self, slot: usize) -> (Value, Access) {
-        (self.emit(Op::Slot(slot), &[], 2), Access::plain(Region::Slot(slot)))
+        (
+            self.emit(Op::Slot(slot), &[], 2),
+            Access::plain(Region::Slot(slot)),
+        )
     }
 
     pub(super) fn local(&mut self, local: usize) -> Place {
@@ -139,7 +163,11 @@ impl Builder<'_> {
     pub(super) fn write(&mut self, place: Place, value: Value) {
         match place {
             Place::Variable(variable) => self.set(variable, value),
-            Place::Memory(address, access) => drop(self.emit(Op::Store(access), &[address, value], self.function[value].width)),
+            Place::Memory(address, access) => drop(self.emit(
+                Op::Store(access),
+                &[address, value],
+                self.function[value].width,
+            )),
             Place::Read(_) => {}
         }
     }
@@ -147,20 +175,35 @@ impl Builder<'_> {
     fn enter(&mut self, signature: &hir::Signature) {
         let width = |ty: &Type| ty.scalar().map_or(2, |int| int.bytes);
         let result_address = signature.result.is_aggregate().then_some(2);
-        let widths: Vec<u8> = signature.parameters.iter().map(width).chain(result_address).collect();
-        let values: Vec<Value> = widths.iter().enumerate().map(|(index, &width)| self.emit(Op::Param(index), &[], width)).collect();
+        let widths: Vec<u8> = signature
+            .parameters
+            .iter()
+            .map(width)
+            .chain(result_address)
+            .collect();
+        let values: Vec<Value> = widths
+            .iter()
+            .enumerate()
+            .map(|(index, &width)| self.emit(Op::Param(index), &[], width))
+            .collect();
         self.function.parameters = widths;
         self.function.result = signature.result.scalar().map_or(0, |int| int.bytes);
         if signature.result != Type::Unit {
             self.result = Some(self.new_variable(width(&signature.result)));
         }
-        if let (Some(variable), Some(&address)) = (self.result, values.get(signature.parameters.len())) {
+        if let (Some(variable), Some(&address)) =
+            (self.result, values.get(signature.parameters.len()))
+        {
             self.set(variable, address);
         }
         for (index, ty) in signature.parameters.iter().enumerate() {
             match self.local(index) {
                 Place::Memory(address, access) if ty.is_aggregate() => {
-                    self.copy((address, access), (values[index], Access::plain(Region::Unknown)), ty);
+                    self.copy(
+                        (address, access),
+                        (values[index], Access::plain(Region::Unknown)),
+                        ty,
+                    );
                 }
                 place => self.write(place, values[index]),
             }
@@ -222,7 +265,11 @@ impl Builder<'_> {
         let field = ((1 << count) - 1) << lowest;
         let value = self.binary(BinaryOp::ShiftLeft, value, (*lowest).into());
         let value = self.binary(BinaryOp::And, value, field);
-        let rest = if self.function.as_constant(early.unwrap_or(old)) == Some((1 << count) - 1) { old } else { self.binary(BinaryOp::And, old, !field) };
+        let rest = if self.function.as_constant(early.unwrap_or(old)) == Some((1 << count) - 1) {
+            old
+        } else {
+            self.binary(BinaryOp::And, old, !field)
+        };
         let new = self.emit(Op::Binary(BinaryOp::Or), &[rest, value], 1);
         self.write(place, new);
     }
@@ -252,7 +299,11 @@ impl Builder<'_> {
             Repetition::While(condition) => self.branch(condition, [top, end]),
             Repetition::Times(count) => {
                 let value = self.value(count);
-                counter = Some(self.start_count(value, count.ty.scalar().is_some_and(|int| int.signed), [top, end]));
+                counter = Some(self.start_count(
+                    value,
+                    count.ty.scalar().is_some_and(|int| int.signed),
+                    [top, end],
+                ));
             }
         }
         self.block = top;
@@ -270,7 +321,12 @@ impl Builder<'_> {
     }
 
     /// Goes to the first block if `count` is above zero.
-    pub(super) fn start_count(&mut self, count: Value, signed: bool, targets: [BlockId; 2]) -> usize {
+    pub(super) fn start_count(
+        &mut self,
+        count: Value,
+        signed: bool,
+        targets: [BlockId; 2],
+    ) -> usize {
         let width = self.function[count].width;
         let (counter, zero) = (self.new_variable(width), self.function.constant(0, width));
         self.set(counter, count);
@@ -291,7 +347,12 @@ impl Builder<'_> {
 
 impl Access {
     pub(crate) fn plain(region: Region) -> Self {
-        Self { offset: 0, region, volatile: false, page: None }
+        Self {
+            offset: 0,
+            region,
+            volatile: false,
+            page: None,
+        }
     }
 }
 

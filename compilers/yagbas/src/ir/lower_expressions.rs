@@ -20,7 +20,11 @@ impl Builder<'_> {
             ExprKind::AddressOf(place) => self.memory(place).0,
             ExprKind::Element(base, index, size) => {
                 let (base, index) = (self.value(base), self.value(index));
-                let offset = if *size == 1 { index } else { self.binary(BinaryOp::Multiply, index, *size as u32) };
+                let offset = if *size == 1 {
+                    index
+                } else {
+                    self.binary(BinaryOp::Multiply, index, *size as u32)
+                };
                 self.emit(Op::ADD, &[base, offset], 2)
             }
             ExprKind::Bits(whole, lowest, count) => {
@@ -30,7 +34,15 @@ impl Builder<'_> {
             ExprKind::Binary(op, left, right) => self.operation(*op, left, right, width),
             ExprKind::Compare(comparison, left, right, exchanged) => {
                 let (left, right) = (self.value(left), self.value(right));
-                self.emit(Op::Compare(*comparison), &if *exchanged { [right, left] } else { [left, right] }, 1)
+                self.emit(
+                    Op::Compare(*comparison),
+                    &if *exchanged {
+                        [right, left]
+                    } else {
+                        [left, right]
+                    },
+                    1,
+                )
             }
             ExprKind::Not(operand) => {
                 let args = [self.value(operand), self.function.constant(0, 1)];
@@ -39,7 +51,11 @@ impl Builder<'_> {
             ExprKind::AndAlso(..) | ExprKind::OrElse(..) => self.truth(expr),
             ExprKind::Convert(operand) => {
                 let value = self.value(operand);
-                self.resize(value, width, operand.ty.scalar().is_some_and(|int| int.signed))
+                self.resize(
+                    value,
+                    width,
+                    operand.ty.scalar().is_some_and(|int| int.signed),
+                )
             }
             ExprKind::Swap(operand) => {
                 let value = self.value(operand);
@@ -67,8 +83,15 @@ impl Builder<'_> {
         if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight { .. }) && count_width > 1 {
             // A count that does not fit a byte shifts everything out, as 32 does.
             let limit = self.function.constant(256, count_width);
-            let large = self.emit(Op::Compare(Comparison::AtLeast { signed: false }), &[right, limit], 1);
-            let args = [self.resize(right, 1, false), self.binary(BinaryOp::ShiftLeft, large, 5)];
+            let large = self.emit(
+                Op::Compare(Comparison::AtLeast { signed: false }),
+                &[right, limit],
+                1,
+            );
+            let args = [
+                self.resize(right, 1, false),
+                self.binary(BinaryOp::ShiftLeft, large, 5),
+            ];
             right = self.emit(Op::Binary(BinaryOp::Or), &args, 1);
         }
         self.emit(Op::Binary(op), &[left, right], width)
@@ -114,14 +137,26 @@ impl Builder<'_> {
                 Some(id) => {
                     // The program may map another bank of cartridge memory at any time.
                     let it = &self.program.statics[id.0];
-                    Access { volatile: it.storage == Storage::Mmio || it.bank.is_some(), ..Access::plain(Region::Static(id)) }
+                    Access {
+                        volatile: it.storage == Storage::Mmio || it.bank.is_some(),
+                        ..Access::plain(Region::Static(id))
+                    }
                 }
-                None => Access { volatile: true, ..Access::plain(Region::Unknown) },
+                None => Access {
+                    volatile: true,
+                    ..Access::plain(Region::Unknown)
+                },
             },
         }
     }
 
-    pub(super) fn call(&mut self, function: FunctionId, arguments: &[Expr], result: Option<Value>, width: u8) -> Value {
+    pub(super) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Expr],
+        result: Option<Value>,
+        width: u8,
+    ) -> Value {
         let mut values = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
             values.push(if !argument.ty.is_aggregate() {
@@ -136,7 +171,12 @@ impl Builder<'_> {
         self.emit(Op::Call(function), &values, width)
     }
 
-    pub(super) fn choose(&mut self, arms: &[(Expr, Expr)], otherwise: &Expr, mut take: impl FnMut(&mut Self, &Expr)) {
+    pub(super) fn choose(
+        &mut self,
+        arms: &[(Expr, Expr)],
+        otherwise: &Expr,
+        mut take: impl FnMut(&mut Self, &Expr),
+    ) {
         let end = self.new_block();
         for (condition, value) in arms {
             let targets = [self.new_block(), self.new_block()];
@@ -171,7 +211,14 @@ impl Builder<'_> {
             ExprKind::Not(operand) => self.branch(operand, [no, yes]),
             ExprKind::AndAlso(left, right) | ExprKind::OrElse(left, right) => {
                 let second = self.new_block();
-                self.branch(left, if matches!(condition.kind, ExprKind::AndAlso(..)) { [second, no] } else { [yes, second] });
+                self.branch(
+                    left,
+                    if matches!(condition.kind, ExprKind::AndAlso(..)) {
+                        [second, no]
+                    } else {
+                        [yes, second]
+                    },
+                );
                 self.block = second;
                 self.branch(right, [yes, no]);
             }

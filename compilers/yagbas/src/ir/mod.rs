@@ -66,7 +66,9 @@ pub(crate) enum Op {
     Binary(BinaryOp),
     /// Gives 0 or 1.
     Compare(Comparison),
-    Extend { signed: bool },
+    Extend {
+        signed: bool,
+    },
     Truncate,
     Swap,
     /// The address in this page that has the argument's low byte.
@@ -88,13 +90,20 @@ impl Op {
 
     /// Whether its value depends on its arguments alone.
     pub(crate) fn is_pure(self) -> bool {
-        !self.has_effect() && !matches!(self, Self::Load(_) | Self::Get(_) | Self::Phi | Self::Param(_))
+        !self.has_effect()
+            && !matches!(
+                self,
+                Self::Load(_) | Self::Get(_) | Self::Phi | Self::Param(_)
+            )
     }
 
     pub(crate) fn has_effect(self) -> bool {
         match self {
             Self::Load(access) => access.volatile,
-            _ => matches!(self, Self::Store(_) | Self::Call(_) | Self::Machine(_) | Self::Set(_)),
+            _ => matches!(
+                self,
+                Self::Store(_) | Self::Call(_) | Self::Machine(_) | Self::Set(_)
+            ),
         }
     }
 
@@ -174,7 +183,10 @@ impl Exit {
     }
 
     pub(crate) fn retarget(&mut self, old: BlockId, new: BlockId) {
-        self.successors_mut().iter_mut().filter(|target| **target == old).for_each(|target| *target = new);
+        self.successors_mut()
+            .iter_mut()
+            .filter(|target| **target == old)
+            .for_each(|target| *target = new);
     }
 }
 
@@ -224,11 +236,24 @@ impl IndexMut<Value> for Function {
 impl Function {
     /// Makes an operation that is in no block yet.
     pub(crate) fn create(&mut self, op: Op, args: &[Value], width: u8, span: Span) -> Value {
-        self.insts.push(Inst { op, args: args.to_vec(), from: Vec::new(), width, span });
+        self.insts.push(Inst {
+            op,
+            args: args.to_vec(),
+            from: Vec::new(),
+            width,
+            span,
+        });
         Value(self.insts.len() - 1)
     }
 
-    pub(crate) fn append(&mut self, block: BlockId, op: Op, args: &[Value], width: u8, span: Span) -> Value {
+    pub(crate) fn append(
+        &mut self,
+        block: BlockId,
+        op: Op,
+        args: &[Value],
+        width: u8,
+        span: Span,
+    ) -> Value {
         let value = self.create(op, args, width, span);
         self.blocks[block].insts.push(value);
         value
@@ -246,7 +271,11 @@ impl Function {
     }
 
     pub(crate) fn add_block(&mut self, exit: Exit, exit_span: Span) -> BlockId {
-        self.blocks.push(Block { insts: Vec::new(), exit, exit_span });
+        self.blocks.push(Block {
+            insts: Vec::new(),
+            exit,
+            exit_span,
+        });
         self.blocks.len() - 1
     }
 
@@ -294,25 +323,40 @@ impl Function {
         }
         for block in 0..self.blocks.len() {
             let mut exit = self.blocks[block].exit;
-            exit.value_mut().into_iter().for_each(|value| *value = self.resolve(*value));
+            exit.value_mut()
+                .into_iter()
+                .for_each(|value| *value = self.resolve(*value));
             self.blocks[block].exit = exit;
-            self.blocks[block].insts.retain(|value| self.insts[value.0].op != Op::Copy);
+            self.blocks[block]
+                .insts
+                .retain(|value| self.insts[value.0].op != Op::Copy);
         }
     }
 
     /// Every operation that is in a block.
     pub(crate) fn values(&self) -> impl Iterator<Item = Value> {
-        self.blocks.iter().flat_map(|block| block.insts.iter().copied())
+        self.blocks
+            .iter()
+            .flat_map(|block| block.insts.iter().copied())
     }
 
     pub(crate) fn phis(&self, block: BlockId) -> Vec<Value> {
-        self.blocks[block].insts.iter().copied().take_while(|&value| self[value].op == Op::Phi).collect()
+        self.blocks[block]
+            .insts
+            .iter()
+            .copied()
+            .take_while(|&value| self[value].op == Op::Phi)
+            .collect()
     }
 
     /// Tells the phis of `block` that what came from `old` now comes from `new`.
     pub(crate) fn rename_predecessor(&mut self, block: BlockId, old: BlockId, new: BlockId) {
         for phi in self.phis(block) {
-            self[phi].from.iter_mut().filter(|from| **from == old).for_each(|from| *from = new);
+            self[phi]
+                .from
+                .iter_mut()
+                .filter(|from| **from == old)
+                .for_each(|from| *from = new);
         }
     }
 
@@ -327,7 +371,11 @@ impl Function {
     pub(crate) fn use_counts(&self) -> Vec<usize> {
         let mut counts = vec![0; self.insts.len()];
         let exits = self.blocks.iter().filter_map(|block| block.exit.value());
-        for value in self.values().flat_map(|value| self[value].args.iter().copied()).chain(exits) {
+        for value in self
+            .values()
+            .flat_map(|value| self[value].args.iter().copied())
+            .chain(exits)
+        {
             counts[value.0] += 1;
         }
         counts
@@ -343,6 +391,8 @@ impl Function {
     }
 
     pub(crate) fn flow(&self) -> flow::Flow {
-        flow::Flow::new(self.blocks.len(), |block| self.blocks[block].exit.successors())
+        flow::Flow::new(self.blocks.len(), |block| {
+            self.blocks[block].exit.successors()
+        })
     }
 }

@@ -14,7 +14,10 @@ pub(crate) struct Offsets {
 /// Jumps start long. Shortening one never lengthens another, so every round is safe to stop at.
 pub(crate) fn offsets(code: &[Line]) -> Offsets {
     const ROUNDS: usize = 3;
-    let mut is_long: Vec<bool> = code.iter().map(|line| matches!(line.instr, Instr::Jump(..))).collect();
+    let mut is_long: Vec<bool> = code
+        .iter()
+        .map(|line| matches!(line.instr, Instr::Jump(..)))
+        .collect();
     let mut round = 0;
     loop {
         let (mut starts, mut labels) = (vec![0], Map::default());
@@ -34,7 +37,11 @@ pub(crate) fn offsets(code: &[Line]) -> Offsets {
             }
         }
         if !changed {
-            return Offsets { starts, is_long, labels };
+            return Offsets {
+                starts,
+                is_long,
+                labels,
+            };
         }
         round += 1;
     }
@@ -49,10 +56,18 @@ pub(crate) fn assemble(code: &[Line], start: u16, places: &[Place]) -> Vec<u8> {
     let mut bytes = Vec::new();
     for (index, line) in code.iter().enumerate() {
         let link = match line.instr {
-            Instr::Jump(_, label) if offsets.is_long[index] => start.wrapping_add(offsets.labels[&label] as u16),
-            Instr::Jump(_, label) => offsets.labels[&label].wrapping_sub(offsets.starts[index + 1]) as u16,
-            Instr::LdFunction(_, id) | Instr::Call(_, Target::Function(id)) | Instr::Goto(_, Target::Function(id)) => places[id.0].address,
-            Instr::Call(_, Target::Fixed(address)) | Instr::Goto(_, Target::Fixed(address)) => address,
+            Instr::Jump(_, label) if offsets.is_long[index] => {
+                start.wrapping_add(offsets.labels[&label] as u16)
+            }
+            Instr::Jump(_, label) => {
+                offsets.labels[&label].wrapping_sub(offsets.starts[index + 1]) as u16
+            }
+            Instr::LdFunction(_, id)
+            | Instr::Call(_, Target::Function(id))
+            | Instr::Goto(_, Target::Function(id)) => places[id.0].address,
+            Instr::Call(_, Target::Fixed(address)) | Instr::Goto(_, Target::Fixed(address)) => {
+                address
+            }
             _ => 0,
         };
         let (encoded, length) = line.instr.encode(link, offsets.is_long[index]);

@@ -32,13 +32,25 @@ pub(crate) struct Memory {
     pub(super) rom: Vec<Space>,
 }
 
-pub(super) fn used<'a>(program: &'a Program, graph: &'a CallGraph, storage: Storage) -> impl Iterator<Item = (StaticId, &'a Static)> {
-    let statics = program.statics.iter().enumerate().filter(move |(id, it)| graph.used_statics[*id] && it.storage == storage);
+pub(super) fn used<'a>(
+    program: &'a Program,
+    graph: &'a CallGraph,
+    storage: Storage,
+) -> impl Iterator<Item = (StaticId, &'a Static)> {
+    let statics = program
+        .statics
+        .iter()
+        .enumerate()
+        .filter(move |(id, it)| graph.used_statics[*id] && it.storage == storage);
     statics.map(|(id, it)| (StaticId(id), it))
 }
 
 pub(super) fn tenant(it: &Static) -> Tenant {
-    Tenant { name: it.name.to_string(), span: it.span, size: it.size }
+    Tenant {
+        name: it.name.to_string(),
+        span: it.span,
+        size: it.size,
+    }
 }
 
 fn is_array(it: &Static) -> bool {
@@ -47,17 +59,46 @@ fn is_array(it: &Static) -> bool {
 
 impl Memory {
     /// `far` lists the statics that go in switchable banks, if there is banking.
-    pub(crate) fn new(program: &Program, graph: &CallGraph, far: Option<&[bool]>) -> Result<Self, Vec<Diagnostic>> {
+    pub(crate) fn new(
+        program: &Program,
+        graph: &CallGraph,
+        far: Option<&[bool]>,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let mut memory = Self {
             is_banked: far.is_some(),
-            frames: Frame { hram: HRAM, wram: WRAM },
-            statics: program.statics.iter().map(|it| Place { bank: 0, address: it.location }).collect(),
+            frames: Frame {
+                hram: HRAM,
+                wram: WRAM,
+            },
+            statics: program
+                .statics
+                .iter()
+                .map(|it| Place {
+                    bank: 0,
+                    address: it.location,
+                })
+                .collect(),
             hram_code: Vec::new(),
-            rom: vec![Space::new(FIRST_FREE_ROM..if far.is_some() { BANK_SIZE } else { 2 * BANK_SIZE })],
+            rom: vec![Space::new(
+                FIRST_FREE_ROM..if far.is_some() {
+                    BANK_SIZE
+                } else {
+                    2 * BANK_SIZE
+                },
+            )],
         };
-        let results = [memory.work_ram(program, graph), memory.high_ram(program, graph), memory.battery_ram(program, graph), memory.read_only(program, graph, far)];
+        let results = [
+            memory.work_ram(program, graph),
+            memory.high_ram(program, graph),
+            memory.battery_ram(program, graph),
+            memory.read_only(program, graph, far),
+        ];
         let errors: Vec<Diagnostic> = results.into_iter().filter_map(Result::err).collect();
-        if errors.is_empty() { Ok(memory) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(memory)
+        } else {
+            Err(errors)
+        }
     }
 
     pub(crate) fn address(&self, id: StaticId) -> u16 {
@@ -71,18 +112,42 @@ impl Memory {
     pub(crate) fn page(&self, id: StaticId, program: &Program) -> Option<Page> {
         let ([low, high], it) = (self.address(id).to_le_bytes(), &program.statics[id.0]);
         let end = usize::from(low) + it.size;
-        (end <= 256 && it.storage != Storage::Mmio).then_some(Page { high, room_above: end < 256, room_below: low > 0 })
+        (end <= 256 && it.storage != Storage::Mmio).then_some(Page {
+            high,
+            room_above: end < 256,
+            room_below: low > 0,
+        })
     }
 
     /// While there is plenty of room, each array starts a page; then it at least stays within one.
     fn work_ram(&mut self, program: &Program, graph: &CallGraph) -> Result<(), Diagnostic> {
         let mut statics: Vec<_> = used(program, graph, Storage::Ram).collect();
-        statics.sort_by_key(|(_, it)| (Reverse(it.align), it.size > 256, Reverse(it.size), it.name.clone()));
-        for (limit, starts_page, in_page) in [(0x0C00, true, true), (0x1800, false, true), (usize::MAX / 2, false, false)] {
+        statics.sort_by_key(|(_, it)| {
+            (
+                Reverse(it.align),
+                it.size > 256,
+                Reverse(it.size),
+                it.name.clone(),
+            )
+        });
+        for (limit, starts_page, in_page) in [
+            (0x0C00, true, true),
+            (0x1800, false, true),
+            (usize::MAX / 2, false, false),
+        ] {
             let mut space = Space::new(WRAM..WRAM + limit);
             let fits = statics.iter().all(|&(id, it)| {
-                let align = it.align.max(if starts_page && is_array(it) && (8..=256).contains(&it.size) { 256 } else { 1 });
-                space.take(it.size, Fit { align, in_page }).map(|address| self.statics[id.0].address = address).is_some()
+                let align = it.align.max(
+                    if starts_page && is_array(it) && (8..=256).contains(&it.size) {
+                        256
+                    } else {
+                        1
+                    },
+                );
+                space
+                    .take(it.size, Fit { align, in_page })
+                    .map(|address| self.statics[id.0].address = address)
+                    .is_some()
             });
             if fits {
                 self.frames.wram = space.rest().start;
@@ -99,8 +164,14 @@ impl Memory {
             self.frames.hram += it.size;
             tenants.push(tenant(it));
         }
-        for (id, function) in graph.functions().map(|id| (id, &program.functions[id.0])).filter(|it| it.1.in_hram) {
-            let Body::Register(steps) = &function.body else { continue };
+        for (id, function) in graph
+            .functions()
+            .map(|id| (id, &program.functions[id.0]))
+            .filter(|it| it.1.in_hram)
+        {
+            let Body::Register(steps) = &function.body else {
+                continue;
+            };
             let most_bytes = |step: &Step| match step {
                 Step::Instr(instr) | Step::Late(instr, _) => instr.size(),
                 Step::Call(_, arguments, result) => 7 + 5 * (arguments.len() + result.len()),
@@ -109,11 +180,20 @@ impl Memory {
             let size = steps.iter().map(|step| most_bytes(&step.0)).sum();
             self.hram_code.push((id, self.frames.hram as u16));
             self.frames.hram += size;
-            tenants.push(Tenant { name: function.name.to_string(), span: function.span, size });
+            tenants.push(Tenant {
+                name: function.name.to_string(),
+                span: function.span,
+                size,
+            });
         }
         match self.frames.hram.saturating_sub(HRAM_END) {
             0 => Ok(()),
-            excess => Err(full("high RAM", excess, tenants, "high RAM has 127 bytes: make some of these `static ram`")),
+            excess => Err(full(
+                "high RAM",
+                excess,
+                tenants,
+                "high RAM has 127 bytes: make some of these `static ram`",
+            )),
         }
     }
 
@@ -124,24 +204,54 @@ impl Memory {
             self.statics[id.0].address = end as u16;
             end += it.size;
         }
-        let tenants = || used(program, graph, Storage::Sram).map(|it| tenant(it.1)).collect();
+        let tenants = || {
+            used(program, graph, Storage::Sram)
+                .map(|it| tenant(it.1))
+                .collect()
+        };
         let hint = "statics can use 8186 bytes; for more, set `#[cart(ram_banks = 4)]` and switch banks yourself";
-        if end <= SAVE_MARK { Ok(()) } else { Err(full("battery RAM", end - SAVE_MARK, tenants(), hint)) }
+        if end <= SAVE_MARK {
+            Ok(())
+        } else {
+            Err(full("battery RAM", end - SAVE_MARK, tenants(), hint))
+        }
     }
 
-    fn read_only(&mut self, program: &Program, graph: &CallGraph, far: Option<&[bool]>) -> Result<(), Diagnostic> {
+    fn read_only(
+        &mut self,
+        program: &Program,
+        graph: &CallGraph,
+        far: Option<&[bool]>,
+    ) -> Result<(), Diagnostic> {
         let mut statics: Vec<_> = used(program, graph, Storage::Rom).collect();
-        statics.sort_by_key(|(_, it)| (it.bank.is_none(), Reverse(it.align), Reverse(it.size), it.name.clone()));
+        statics.sort_by_key(|(_, it)| {
+            (
+                it.bank.is_none(),
+                Reverse(it.align),
+                Reverse(it.size),
+                it.name.clone(),
+            )
+        });
         let wanted_bank = |id: StaticId, it: &Static| match far {
             Some(far) if far[id.0] => None,
             Some(_) => it.bank.or(Some(0)),
             None => Some(0),
         };
         for &(id, it) in &statics {
-            let fit = Fit { align: it.align, in_page: is_array(it) && it.scope != crate::hir::Scope::Library };
+            let fit = Fit {
+                align: it.align,
+                in_page: is_array(it) && it.scope != crate::hir::Scope::Library,
+            };
             let Some(place) = take_rom(&mut self.rom, wanted_bank(id, it), it.size, fit) else {
-                let neighbours = statics.iter().filter(|other| other.0 == id || it.size <= BANK_SIZE && wanted_bank(other.0, other.1) == wanted_bank(id, it));
-                return Err(rom_full(wanted_bank(id, it).filter(|_| it.size <= BANK_SIZE), neighbours.map(|other| tenant(other.1)).collect()));
+                let neighbours = statics.iter().filter(|other| {
+                    other.0 == id
+                        || it.size <= BANK_SIZE
+                            && wanted_bank(other.0, other.1) == wanted_bank(id, it)
+                });
+                return Err(rom_full(
+                    wanted_bank(id, it).filter(|_| it.size <= BANK_SIZE),
+                    neighbours.map(|other| tenant(other.1)).collect(),
+                ));
             };
             self.statics[id.0] = place;
         }
@@ -157,19 +267,44 @@ impl Memory {
 }
 
 /// `frames` lists the functions whose variables count toward `end`.
-pub(super) fn check_work_ram(program: &Program, graph: &CallGraph, end: usize, mut frames: Vec<Tenant>) -> Result<(), Diagnostic> {
-    let Some(excess @ 1..) = end.checked_sub(STACK_TOP - STACK_BYTES) else { return Ok(()) };
+pub(super) fn check_work_ram(
+    program: &Program,
+    graph: &CallGraph,
+    end: usize,
+    mut frames: Vec<Tenant>,
+) -> Result<(), Diagnostic> {
+    let Some(excess @ 1..) = end.checked_sub(STACK_TOP - STACK_BYTES) else {
+        return Ok(());
+    };
     frames.extend(used(program, graph, Storage::Ram).map(|it| tenant(it.1)));
     let hint = "work RAM has 8192 bytes, of which the stack keeps 128: shrink these, or move one to `rom` or `sram`";
     Err(full("work RAM", excess, frames, hint))
 }
 
 /// Takes room in `bank`, or else in the first switchable bank that has it.
-pub(super) fn take_rom(rom: &mut Vec<Space>, bank: Option<usize>, size: usize, fit: Fit) -> Option<Place> {
-    let mut banks = bank.map_or(1..MOST_BANKS, |bank| bank..bank + 1).take_while(|_| bank.is_some() || size <= BANK_SIZE);
+pub(super) fn take_rom(
+    rom: &mut Vec<Space>,
+    bank: Option<usize>,
+    size: usize,
+    fit: Fit,
+) -> Option<Place> {
+    let mut banks = bank
+        .map_or(1..MOST_BANKS, |bank| bank..bank + 1)
+        .take_while(|_| bank.is_some() || size <= BANK_SIZE);
     banks.find_map(|bank| {
-        rom.resize(rom.len().max(bank + 1), Space::new(BANK_SIZE..2 * BANK_SIZE));
-        let address = rom[bank].take(size, fit).or_else(|| rom[bank].take(size, Fit { in_page: false, ..fit }))?;
+        rom.resize(
+            rom.len().max(bank + 1),
+            Space::new(BANK_SIZE..2 * BANK_SIZE),
+        );
+        let address = rom[bank].take(size, fit).or_else(|| {
+            rom[bank].take(
+                size,
+                Fit {
+                    in_page: false,
+                    ..fit
+                },
+            )
+        })?;
         Some(Place { bank, address })
     })
 }
@@ -182,13 +317,33 @@ pub(super) fn rom_full(bank: Option<usize>, mut tenants: Vec<Tenant>) -> Diagnos
         (Some(0), _) => {
             let hint = "bank 0 holds interrupt handlers, and whatever has its address kept in memory or used by register code; \
                         `#[bank(2)]` moves a static to a bank that the program maps itself";
-            full("ROM bank 0", over(BANK_SIZE - FIRST_FREE_ROM), tenants, hint)
+            full(
+                "ROM bank 0",
+                over(BANK_SIZE - FIRST_FREE_ROM),
+                tenants,
+                hint,
+            )
         }
-        (Some(bank), _) => full(&format!("ROM bank {bank}"), over(BANK_SIZE), tenants, "give some of these another `#[bank]`"),
+        (Some(bank), _) => full(
+            &format!("ROM bank {bank}"),
+            over(BANK_SIZE),
+            tenants,
+            "give some of these another `#[bank]`",
+        ),
         (None, Some(largest)) if largest > BANK_SIZE => {
             tenants.retain(|tenant| tenant.size == largest);
-            full("a ROM bank", largest - BANK_SIZE, tenants, "past 32 KiB, each function and static has to fit a bank of 16384 bytes: split it")
+            full(
+                "a ROM bank",
+                largest - BANK_SIZE,
+                tenants,
+                "past 32 KiB, each function and static has to fit a bank of 16384 bytes: split it",
+            )
         }
-        (None, _) => full("the ROM", over((MOST_BANKS - 1) * BANK_SIZE), tenants, "a cartridge holds at most 4 MiB"),
+        (None, _) => full(
+            "the ROM",
+            over((MOST_BANKS - 1) * BANK_SIZE),
+            tenants,
+            "a cartridge holds at most 4 MiB",
+        ),
     }
 }

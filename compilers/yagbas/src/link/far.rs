@@ -9,5 +9,8 @@ pub(crate) struct Plan {
 }
 
 pub(crate) fn spread(program: &Program, _graph: &CallGraph, _bodies: &mut Bodies) -> Plan {
-    Plan { far: vec![false; program.statics.len()], pinned: Vec::new() }
+    Plan {
+        far: vec![false; program.statics.len()],
+        pinned: Vec::new(),
+    }
 }

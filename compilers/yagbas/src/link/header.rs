@@ -20,12 +20,22 @@ const HEADER_CHECKSUM_AT: usize = 0x14D;
 const ROM_CHECKSUM_AT: usize = 0x14E;
 
 /// Any mapper is an MBC5.
-pub(super) fn write_header(rom: &mut [u8], cartridge: &Cartridge, has_mapper: bool, ram_banks: usize, battery: bool) {
+pub(super) fn write_header(
+    rom: &mut [u8],
+    cartridge: &Cartridge,
+    has_mapper: bool,
+    ram_banks: usize,
+    battery: bool,
+) {
     rom[LOGO_AT..=ROM_CHECKSUM_AT].fill(0);
     rom[LOGO_AT..][..LOGO.len()].copy_from_slice(&LOGO);
     rom[TITLE_AT..][..cartridge.title.len()].copy_from_slice(&cartridge.title);
     rom[COLOUR_FLAG_AT] = cartridge.colour_flag;
-    rom[MAPPER_AT] = if has_mapper { 0x19 + u8::from(ram_banks > 0) + u8::from(battery) } else { 0 };
+    rom[MAPPER_AT] = if has_mapper {
+        0x19 + u8::from(ram_banks > 0) + u8::from(battery)
+    } else {
+        0
+    };
     rom[RAM_SIZE_AT] = match ram_banks {
         0 => 0,
         1 => 2,
@@ -43,8 +53,12 @@ pub fn finish_header(rom: &mut Vec<u8>) {
     let size = rom.len().next_power_of_two().max(2 * BANK_SIZE);
     rom.resize(size, 0xFF);
     rom[ROM_SIZE_AT] = (size / (2 * BANK_SIZE)).ilog2() as u8;
-    rom[HEADER_CHECKSUM_AT] = rom[TITLE_AT..HEADER_CHECKSUM_AT].iter().fold(0, |sum, &byte| sum.wrapping_sub(byte).wrapping_sub(1));
+    rom[HEADER_CHECKSUM_AT] = rom[TITLE_AT..HEADER_CHECKSUM_AT]
+        .iter()
+        .fold(0, |sum, &byte| sum.wrapping_sub(byte).wrapping_sub(1));
     rom[ROM_CHECKSUM_AT..][..2].fill(0);
-    let sum = rom.iter().fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
+    let sum = rom
+        .iter()
+        .fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
     rom[ROM_CHECKSUM_AT..][..2].copy_from_slice(&sum.to_be_bytes());
 }

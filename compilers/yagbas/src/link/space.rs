@@ -18,7 +18,10 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
-    pub(crate) const ANYWHERE: Self = Self { align: 1, in_page: false };
+    pub(crate) const ANYWHERE: Self = Self {
+        align: 1,
+        in_page: false,
+    };
 }
 
 impl Space {
@@ -30,13 +33,30 @@ impl Space {
         let start_in = |gap: &Range<usize>| {
             let start = gap.start.next_multiple_of(fit.align);
             let crosses = fit.in_page && size <= 256 && start % 256 + size > 256;
-            Some(if crosses { start.next_multiple_of(256) } else { start }).filter(|start| start + size <= gap.end)
+            Some(if crosses {
+                start.next_multiple_of(256)
+            } else {
+                start
+            })
+            .filter(|start| start + size <= gap.end)
         };
-        let (index, start) = self.gaps.iter().enumerate().find_map(|(index, gap)| Some((index, start_in(gap)?)))?;
+        let (index, start) = self
+            .gaps
+            .iter()
+            .enumerate()
+            .find_map(|(index, gap)| Some((index, start_in(gap)?)))?;
         let gap = self.gaps[index].clone();
         let is_last = index + 1 == self.gaps.len();
         let (before, after) = (gap.start..start, start + size..gap.end);
-        self.gaps.splice(index..=index, [(!before.is_empty()).then_some(before), (is_last || !after.is_empty()).then_some(after)].into_iter().flatten());
+        self.gaps.splice(
+            index..=index,
+            [
+                (!before.is_empty()).then_some(before),
+                (is_last || !after.is_empty()).then_some(after),
+            ]
+            .into_iter()
+            .flatten(),
+        );
         Some(start as u16)
     }
 
@@ -57,13 +77,25 @@ pub(crate) struct Tenant {
     pub(crate) size: usize,
 }
 
-pub(crate) fn full(memory: &str, excess: usize, mut tenants: Vec<Tenant>, hint: &str) -> Diagnostic {
+pub(crate) fn full(
+    memory: &str,
+    excess: usize,
+    mut tenants: Vec<Tenant>,
+    hint: &str,
+) -> Diagnostic {
     const NAMED: usize = 4;
     tenants.sort_by_key(|tenant| (std::cmp::Reverse(tenant.size), tenant.span));
     tenants.truncate(NAMED);
     let bytes = |count: usize| format!("{count} byte{}", if count == 1 { "" } else { "s" });
-    let names: Vec<String> = tenants.iter().map(|tenant| format!("`{}` ({})", tenant.name, bytes(tenant.size))).collect();
+    let names: Vec<String> = tenants
+        .iter()
+        .map(|tenant| format!("`{}` ({})", tenant.name, bytes(tenant.size)))
+        .collect();
     let error = Diagnostic::error(format!("{memory} is full: it is over by {}", bytes(excess)));
-    let error = tenants.iter().fold(error, |error, tenant| error.label(tenant.span, bytes(tenant.size)));
-    error.note(format!("the largest items are {}", names.join(", "))).hint(hint)
+    let error = tenants.iter().fold(error, |error, tenant| {
+        error.label(tenant.span, bytes(tenant.size))
+    });
+    error
+        .note(format!("the largest items are {}", names.join(", ")))
+        .hint(hint)
 }

@@ -23,7 +23,12 @@ pub(super) fn choose_pointers(function: &mut Function) {
                 let mut pointer = function[value].args[0];
                 if !is_near(access.offset) {
                     let anchors = anchors.entry(pointer).or_default();
-                    let near = anchors.iter().rev().take(8).copied().find(|&anchor| is_near(access.offset.wrapping_sub(anchor)));
+                    let near = anchors
+                        .iter()
+                        .rev()
+                        .take(8)
+                        .copied()
+                        .find(|&anchor| is_near(access.offset.wrapping_sub(anchor)));
                     let anchor = near.unwrap_or(access.offset);
                     anchors.extend(near.is_none().then_some(anchor));
                     access.offset = access.offset.wrapping_sub(anchor);
@@ -44,33 +49,64 @@ pub(super) fn choose_pointers(function: &mut Function) {
 /// two can share a register only if the old one is finished with first.
 pub(super) fn sink_steps(function: &mut Function) {
     let (flow, homes) = (function.flow(), function.homes());
-    let addresses = function.values().filter(|&value| function[value].op.access().is_some()).map(|value| function[value].args[0]);
-    let pointers: Set<Value> = addresses.map(|address| if let Op::InPage(_) = function[address].op { function[address].args[0] } else { address }).collect();
-    let is_step = |value: Value| function.with_constant(value, BinaryOp::Add).is_some_and(|sum| pointers.contains(&sum.0) && function[sum.0].op == Op::Phi);
-    let steps: Set<Value> = function.values().filter(|&value| is_step(value) && !pointers.contains(&value)).collect();
+    let addresses = function
+        .values()
+        .filter(|&value| function[value].op.access().is_some())
+        .map(|value| function[value].args[0]);
+    let pointers: Set<Value> = addresses
+        .map(|address| {
+            if let Op::InPage(_) = function[address].op {
+                function[address].args[0]
+            } else {
+                address
+            }
+        })
+        .collect();
+    let is_step = |value: Value| {
+        function
+            .with_constant(value, BinaryOp::Add)
+            .is_some_and(|sum| pointers.contains(&sum.0) && function[sum.0].op == Op::Phi)
+    };
+    let steps: Set<Value> = function
+        .values()
+        .filter(|&value| is_step(value) && !pointers.contains(&value))
+        .collect();
     if steps.is_empty() {
         return;
     }
     for &block in &flow.order {
         let mut copies: Map<Value, Value> = Map::default();
         let mut here = |function: &mut Function, value: Value, block: BlockId| {
-            if !steps.contains(&value) || flow.depth[block] > flow.depth[homes[value.0]] || !flow.dominates(homes[value.0], block) {
+            if !steps.contains(&value)
+                || flow.depth[block] > flow.depth[homes[value.0]]
+                || !flow.dominates(homes[value.0], block)
+            {
                 return value;
             }
             let inst = function[value].clone();
-            *copies.entry(value).or_insert_with(|| function.append(block, inst.op, &inst.args, inst.width, inst.span))
+            *copies.entry(value).or_insert_with(|| {
+                function.append(block, inst.op, &inst.args, inst.width, inst.span)
+            })
         };
         for value in std::mem::take(&mut function.blocks[block].insts) {
             for index in 0..function[value].args.len() {
-                if function[value].op != Op::Phi && flow.depth[block] == homes.get(function[value].args[index].0).map_or(0, |&home| flow.depth[home]) {
-                    function[value].args[index] = here(function, function[value].args[index], block);
+                if function[value].op != Op::Phi
+                    && flow.depth[block]
+                        == homes
+                            .get(function[value].args[index].0)
+                            .map_or(0, |&home| flow.depth[home])
+                {
+                    function[value].args[index] =
+                        here(function, function[value].args[index], block);
                 }
             }
             function.blocks[block].insts.push(value);
         }
         for successor in function.blocks[block].exit.successors().to_vec() {
             for phi in function.phis(successor) {
-                let Some(index) = function[phi].from.iter().position(|&from| from == block) else { continue };
+                let Some(index) = function[phi].from.iter().position(|&from| from == block) else {
+                    continue;
+                };
                 function[phi].args[index] = here(function, function[phi].args[index], block);
             }
         }

@@ -3,7 +3,9 @@
 use tritboy_source::Span;
 
 use super::algebra::possible_bits;
-use crate::arithmetic::BinaryOp::{self, Add, And, Divide, Multiply, Remainder, ShiftLeft, ShiftRight, Subtract, Xor};
+use crate::arithmetic::BinaryOp::{
+    self, Add, And, Divide, Multiply, Remainder, ShiftLeft, ShiftRight, Subtract, Xor,
+};
 use crate::arithmetic::{Comparison, mask};
 use crate::hir::Program;
 use crate::ir::{BlockId, Function, Op, Value};
@@ -19,7 +21,15 @@ pub(super) fn expand(function: &mut Function, program: &Program, cleverly: bool)
                 (Op::Binary(op), &[x, y]) => {
                     let (width, span) = (inst.width, inst.span);
                     let args = [x, y].map(|value| function.resolve(value));
-                    Expander { function, program, block, span, width, cleverly }.binary(op, args)
+                    Expander {
+                        function,
+                        program,
+                        block,
+                        span,
+                        width,
+                        cleverly,
+                    }
+                    .binary(op, args)
                 }
                 _ => None,
             };
@@ -36,15 +46,23 @@ pub(super) fn expand(function: &mut Function, program: &Program, cleverly: bool)
 pub(super) fn make_comparisons_unsigned(function: &mut Function) {
     for block in 0..function.blocks.len() {
         for value in std::mem::take(&mut function.blocks[block].insts) {
-            if let (Op::Compare(comparison), &[x, y]) = (function[value].op, &function[value].args[..])
+            if let (Op::Compare(comparison), &[x, y]) =
+                (function[value].op, &function[value].args[..])
                 && comparison.is_signed()
                 && function.as_constant(y) != Some(0)
             {
                 let (width, span) = (function[x].width, function[value].span);
                 let sign = function.constant(!(mask(width) >> 1), width);
-                function[value].args = [x, y].map(|arg| function.append(block, Op::Binary(Xor), &[arg, sign], width, span)).to_vec();
+                function[value].args = [x, y]
+                    .map(|arg| function.append(block, Op::Binary(Xor), &[arg, sign], width, span))
+                    .to_vec();
                 let less = Comparison::Less { signed: false };
-                function[value].op = Op::Compare(if matches!(comparison, Comparison::Less { .. }) { less } else { less.negated() });
+                function[value].op =
+                    Op::Compare(if matches!(comparison, Comparison::Less { .. }) {
+                        less
+                    } else {
+                        less.negated()
+                    });
             }
             function.blocks[block].insts.push(value);
         }
@@ -65,21 +83,35 @@ impl Expander<'_> {
         let constant = self.function.as_constant(y);
         let bits = self.width * 8;
         Some(match (op, constant.filter(|_| self.cleverly)) {
-            (Multiply, Some(factor)) if self.width < 4 || factor.count_ones() <= 3 => self.times(x, factor),
+            (Multiply, Some(factor)) if self.width < 4 || factor.count_ones() <= 3 => {
+                self.times(x, factor)
+            }
             (Multiply, _) => self.multiply(x, y),
-            (Divide { signed } | Remainder { signed }, Some(divisor @ 2..)) if self.has_shortcut(divisor, signed) => {
-                let quotient = if signed { self.signed_by_power_of_two(x, divisor) } else { self.byte_by_reciprocal(x, divisor) };
+            (Divide { signed } | Remainder { signed }, Some(divisor @ 2..))
+                if self.has_shortcut(divisor, signed) =>
+            {
+                let quotient = if signed {
+                    self.signed_by_power_of_two(x, divisor)
+                } else {
+                    self.byte_by_reciprocal(x, divisor)
+                };
                 if let Divide { .. } = op {
                     return Some(quotient);
                 }
                 let product = self.times(quotient, divisor);
                 self.pair(Subtract, x, product)
             }
-            (Divide { signed } | Remainder { signed }, _) => self.divide([x, y], signed, matches!(op, Remainder { .. })),
-            (ShiftLeft, _) if constant.is_none() => self.call(&format!("shift_left_{bits}"), &[x, y], self.width),
-            (ShiftRight { signed }, _) if constant.is_none() => {
-                self.call(&format!("shift_right_{}{bits}", if signed { 'i' } else { 'u' }), &[x, y], self.width)
+            (Divide { signed } | Remainder { signed }, _) => {
+                self.divide([x, y], signed, matches!(op, Remainder { .. }))
             }
+            (ShiftLeft, _) if constant.is_none() => {
+                self.call(&format!("shift_left_{bits}"), &[x, y], self.width)
+            }
+            (ShiftRight { signed }, _) if constant.is_none() => self.call(
+                &format!("shift_right_{}{bits}", if signed { 'i' } else { 'u' }),
+                &[x, y],
+                self.width,
+            ),
             _ => return None,
         })
     }
@@ -93,7 +125,11 @@ impl Expander<'_> {
     }
 
     fn with(&mut self, op: BinaryOp, x: Value, constant: u32) -> Value {
-        let width = if matches!(op, ShiftLeft | ShiftRight { .. }) { 1 } else { self.function[x].width };
+        let width = if matches!(op, ShiftLeft | ShiftRight { .. }) {
+            1
+        } else {
+            self.function[x].width
+        };
         let y = self.function.constant(constant, width);
         self.pair(op, x, y)
     }
@@ -117,17 +153,39 @@ impl Expander<'_> {
     /// Horner's rule over the factor's digits, which may be -1 where that makes them fewer.
     fn times(&mut self, x: Value, factor: u32) -> Value {
         let width = self.function[x].width;
-        let binary: Vec<(u32, BinaryOp)> = (0..32).filter(|bit| factor >> bit & 1 == 1).map(|bit| (bit, Add)).collect();
+        let binary: Vec<(u32, BinaryOp)> = (0..32)
+            .filter(|bit| factor >> bit & 1 == 1)
+            .map(|bit| (bit, Add))
+            .collect();
         let (mut signed, mut rest) = (Vec::new(), u64::from(factor));
         while rest & u64::from(mask(width)) != 0 {
             let bit = rest.trailing_zeros();
             let in_run = rest >> bit & 3 == 3;
             signed.push((bit, if in_run { Subtract } else { Add }));
-            rest = if in_run { rest + (1 << bit) } else { rest - (1 << bit) };
+            rest = if in_run {
+                rest + (1 << bit)
+            } else {
+                rest - (1 << bit)
+            };
         }
         // There is `add hl`, but no `sub hl`.
-        let cost = |digits: &[(u32, BinaryOp)]| digits.iter().map(|digit| if digit.1 == Subtract && width == 2 { 4 } else { 1 }).sum::<u32>();
-        let digits = if cost(&signed) + 1 < cost(&binary) { signed } else { binary };
+        let cost = |digits: &[(u32, BinaryOp)]| {
+            digits
+                .iter()
+                .map(|digit| {
+                    if digit.1 == Subtract && width == 2 {
+                        4
+                    } else {
+                        1
+                    }
+                })
+                .sum::<u32>()
+        };
+        let digits = if cost(&signed) + 1 < cost(&binary) {
+            signed
+        } else {
+            binary
+        };
         let mut product = self.function.constant(0, width);
         let mut scale = digits.last().map_or(0, |top| top.0);
         for &(bit, op) in digits.iter().rev() {
@@ -151,25 +209,43 @@ impl Expander<'_> {
     }
 
     fn has_shortcut(&self, divisor: u32, signed: bool) -> bool {
-        if signed { divisor.is_power_of_two() && divisor <= mask(self.width) >> 1 } else { self.width == 1 }
+        if signed {
+            divisor.is_power_of_two() && divisor <= mask(self.width) >> 1
+        } else {
+            self.width == 1
+        }
     }
 
     /// A shift rounds down, so a negative dividend is first moved up.
     fn signed_by_power_of_two(&mut self, x: Value, divisor: u32) -> Value {
-        let sign = self.with(ShiftRight { signed: true }, x, u32::from(self.width) * 8 - 1);
+        let sign = self.with(
+            ShiftRight { signed: true },
+            x,
+            u32::from(self.width) * 8 - 1,
+        );
         let bias = self.with(And, sign, divisor - 1);
         let biased = self.pair(Add, x, bias);
-        self.with(ShiftRight { signed: true }, biased, divisor.trailing_zeros())
+        self.with(
+            ShiftRight { signed: true },
+            biased,
+            divisor.trailing_zeros(),
+        )
     }
 
     /// Multiplies by the smallest scaled reciprocal that is exact for every byte.
     fn byte_by_reciprocal(&mut self, x: Value, divisor: u32) -> Value {
         if divisor > 127 {
             let limit = self.function.constant(divisor, 1);
-            return self.emit(Op::Compare(Comparison::AtLeast { signed: false }), &[x, limit], 1);
+            return self.emit(
+                Op::Compare(Comparison::AtLeast { signed: false }),
+                &[x, limit],
+                1,
+            );
         }
         let reciprocal = |shift: u32| (1u32 << shift).div_ceil(divisor);
-        let shift = (8..16).find(|&shift| (0..256).all(|n| (n * reciprocal(shift)) >> shift == n / divisor)).unwrap_or(15);
+        let shift = (8..16)
+            .find(|&shift| (0..256).all(|n| (n * reciprocal(shift)) >> shift == n / divisor))
+            .unwrap_or(15);
         let wide = self.resize(x, 2, false);
         let product = self.times(wide, reciprocal(shift) & 0xFF);
         let mut quotient = self.with(LOGICAL_RIGHT, product, 8);
@@ -187,10 +263,17 @@ impl Expander<'_> {
     fn divide(&mut self, [x, y]: [Value; 2], signed: bool, remainder: bool) -> Value {
         if self.width == 4 {
             let wanted = self.function.constant(remainder.into(), 1);
-            return self.call(if signed { "divide_i32" } else { "divide_u32" }, &[x, y, wanted], 4);
+            return self.call(
+                if signed { "divide_i32" } else { "divide_u32" },
+                &[x, y, wanted],
+                4,
+            );
         }
         let by_byte = !signed && (self.width == 1 || self.fits(y, 1));
-        let args = [self.resize(x, 2, signed), self.resize(y, if by_byte { 1 } else { 2 }, signed)];
+        let args = [
+            self.resize(x, 2, signed),
+            self.resize(y, if by_byte { 1 } else { 2 }, signed),
+        ];
         let helper = match (by_byte, signed) {
             (true, _) => "divide_16_by_8",
             (_, false) => "divide_u16",

@@ -22,20 +22,40 @@ pub(crate) fn size(function: &Function) -> usize {
 
 /// `body` gives a callee's body if the call, which may be in a loop and may have only constant
 /// arguments, should be replaced. Returns whether any was.
-pub(crate) fn inline_calls<'a>(function: &mut Function, body: impl Fn(FunctionId, Site) -> Option<&'a Function>) -> bool {
+pub(crate) fn inline_calls<'a>(
+    function: &mut Function,
+    body: impl Fn(FunctionId, Site) -> Option<&'a Function>,
+) -> bool {
     let depths = function.flow().depth;
     let (mut total, mut changed) = (size(function), false);
     for (mut block, depth) in depths.into_iter().enumerate() {
         let insts = std::mem::take(&mut function.blocks[block].insts);
-        let (original, exit, exit_span) = (block, function.blocks[block].exit, function.blocks[block].exit_span);
+        let (original, exit, exit_span) = (
+            block,
+            function.blocks[block].exit,
+            function.blocks[block].exit_span,
+        );
         for value in insts {
-            let is_constant = |&arg: &Value| matches!(function[function.resolve(arg)].op, Op::Const(_) | Op::Address(_));
+            let is_constant = |&arg: &Value| {
+                matches!(
+                    function[function.resolve(arg)].op,
+                    Op::Const(_) | Op::Address(_)
+                )
+            };
             let site = Site {
                 in_loop: depth > 0,
-                constant_arguments: function[value].args.iter().filter(|arg| is_constant(arg)).count(),
+                constant_arguments: function[value]
+                    .args
+                    .iter()
+                    .filter(|arg| is_constant(arg))
+                    .count(),
                 has_room: total < LARGEST_CALLER,
             };
-            match function[value].op.callee().and_then(|callee| body(callee, site)) {
+            match function[value]
+                .op
+                .callee()
+                .and_then(|callee| body(callee, site))
+            {
                 Some(callee) => {
                     total += size(callee);
                     block = splice(function, block, value, callee);
@@ -44,8 +64,13 @@ pub(crate) fn inline_calls<'a>(function: &mut Function, body: impl Fn(FunctionId
                 None => function.blocks[block].insts.push(value),
             }
         }
-        (function.blocks[block].exit, function.blocks[block].exit_span) = (exit, exit_span);
-        exit.successors().iter().for_each(|&successor| function.rename_predecessor(successor, original, block));
+        (
+            function.blocks[block].exit,
+            function.blocks[block].exit_span,
+        ) = (exit, exit_span);
+        exit.successors()
+            .iter()
+            .for_each(|&successor| function.rename_predecessor(successor, original, block));
     }
     function.forward_copies();
     changed
@@ -87,20 +112,39 @@ fn splice(function: &mut Function, block: BlockId, call: Value, callee: &Functio
     let mut result = function.constant(0, function[call].width);
     for source in &callee.blocks {
         let mut exit = source.exit;
-        exit.successors_mut().iter_mut().for_each(|target| *target += first_block);
-        exit.value_mut().into_iter().for_each(|value| *value = copy_of(function, *value));
+        exit.successors_mut()
+            .iter_mut()
+            .for_each(|target| *target += first_block);
+        exit.value_mut()
+            .into_iter()
+            .for_each(|value| *value = copy_of(function, *value));
         if let Exit::Return(value) = exit {
             (result, exit) = (value.unwrap_or(result), Exit::Jump(after));
         }
         let copied = function.add_block(exit, source.exit_span);
-        for &value in source.insts.iter().filter(|&&value| !matches!(callee[value].op, Op::Param(_))) {
+        for &value in source
+            .insts
+            .iter()
+            .filter(|&&value| !matches!(callee[value].op, Op::Param(_)))
+        {
             let copy = copies[&value];
-            function[copy].args = callee[value].args.iter().map(|&arg| copy_of(function, arg)).collect();
-            function[copy].from = callee[value].from.iter().map(|from| from + first_block).collect();
+            function[copy].args = callee[value]
+                .args
+                .iter()
+                .map(|&arg| copy_of(function, arg))
+                .collect();
+            function[copy].from = callee[value]
+                .from
+                .iter()
+                .map(|from| from + first_block)
+                .collect();
             function.blocks[copied].insts.push(copy);
         }
     }
     function.replace(call, result);
-    (function.blocks[block].exit, function.blocks[block].exit_span) = (Exit::Jump(first_block), span);
+    (
+        function.blocks[block].exit,
+        function.blocks[block].exit_span,
+    ) = (Exit::Jump(first_block), span);
     function.add_block(Exit::Return(None), span)
 }

@@ -43,7 +43,15 @@ pub(super) struct Simplifier<'a> {
 fn walk(function: &mut Function, rewrites: bool) {
     let flow = function.flow();
     let mut facts_at_exit = vec![Vec::new(); function.blocks.len()];
-    let mut simplifier = Simplifier { function, rewrites, flow: &flow, block: 0, span: Span::default(), done: Map::default(), facts: Vec::new() };
+    let mut simplifier = Simplifier {
+        function,
+        rewrites,
+        flow: &flow,
+        block: 0,
+        span: Span::default(),
+        done: Map::default(),
+        facts: Vec::new(),
+    };
     for &block in &flow.dominator_order {
         simplifier.block = block;
         if let [from] = flow.predecessors[block][..] {
@@ -68,19 +76,28 @@ fn key(op: Op, args: &[Value], width: u8) -> Key {
 
 impl Simplifier<'_> {
     fn learn_from_branch(&mut self, from: BlockId) {
-        let Exit::Branch(condition, [yes, _]) = self.function.blocks[from].exit else { return };
+        let Exit::Branch(condition, [yes, _]) = self.function.blocks[from].exit else {
+            return;
+        };
         let inst = self.function[self.function.resolve(condition)].clone();
         if let Op::Compare(comparison) = inst.op {
-            for (comparison, holds) in [(comparison, self.block == yes), (comparison.negated(), self.block != yes)] {
+            for (comparison, holds) in [
+                (comparison, self.block == yes),
+                (comparison.negated(), self.block != yes),
+            ] {
                 let truth = self.function.constant(holds.into(), 1);
-                self.done.insert(key(Op::Compare(comparison), &inst.args, 1), (truth, self.block));
+                self.done.insert(
+                    key(Op::Compare(comparison), &inst.args, 1),
+                    (truth, self.block),
+                );
             }
         }
     }
 
     fn visit(&mut self, value: Value) {
         for index in 0..self.function[value].args.len() {
-            self.function[value].args[index] = self.function.resolve(self.function[value].args[index]);
+            self.function[value].args[index] =
+                self.function.resolve(self.function[value].args[index]);
         }
         let (op, width) = (self.function[value].op, self.function[value].width);
         self.span = self.function[value].span;
@@ -129,8 +146,13 @@ impl Simplifier<'_> {
         let mut access = op.access()?;
         let mut address = self.function[value].args[0];
         let zero = self.function.constant(0, 2);
-        let constant = self.function.as_constant(address).map(|constant| (zero, constant));
-        if let Some((base, constant)) = constant.or(self.function.with_constant(address, BinaryOp::Add)) {
+        let constant = self
+            .function
+            .as_constant(address)
+            .map(|constant| (zero, constant));
+        if let Some((base, constant)) =
+            constant.or(self.function.with_constant(address, BinaryOp::Add))
+        {
             (address, access.offset) = (base, access.offset.wrapping_add(constant as u16));
         }
         if let Some(page) = access.page.filter(|_| address == zero) {
@@ -145,20 +167,34 @@ impl Simplifier<'_> {
         }
         self.function[value].args[0] = address;
         *self.function[value].op.access_mut()? = access;
-        let mut fact = Fact { address, access, value };
+        let mut fact = Fact {
+            address,
+            access,
+            value,
+        };
         if let Op::Store(_) = op {
             fact.value = self.function[value].args[1];
             let function = &*self.function;
-            self.facts.retain(|old| !access.volatile && !may_overlap((old.address, old.access, function[old.value].width), (address, access, width)));
+            self.facts.retain(|old| {
+                !access.volatile
+                    && !may_overlap(
+                        (old.address, old.access, function[old.value].width),
+                        (address, access, width),
+                    )
+            });
         } else if !access.volatile {
-            let same = |old: &&Fact| (old.address, old.access, self.function[old.value].width) == (address, access, width);
+            let same = |old: &&Fact| {
+                (old.address, old.access, self.function[old.value].width)
+                    == (address, access, width)
+            };
             if let Some(old) = self.facts.iter().find(same) {
                 return Some(old.value);
             }
         }
         if !access.volatile {
             self.facts.push(fact);
-            self.facts.drain(..self.facts.len().saturating_sub(MOST_FACTS));
+            self.facts
+                .drain(..self.facts.len().saturating_sub(MOST_FACTS));
         }
         None
     }
@@ -171,8 +207,13 @@ pub(super) fn may_overlap(x: (Value, Access, u8), y: (Value, Access, u8)) -> boo
     }
     if x.0 == y.0 {
         // Only the low byte of an address in a known page has to be right.
-        let bits = if x.1.page.or(y.1.page).is_some() { 0xFF } else { 0xFFFF };
-        return y.1.offset.wrapping_sub(x.1.offset) & bits < x.2.into() || x.1.offset.wrapping_sub(y.1.offset) & bits < y.2.into();
+        let bits = if x.1.page.or(y.1.page).is_some() {
+            0xFF
+        } else {
+            0xFFFF
+        };
+        return y.1.offset.wrapping_sub(x.1.offset) & bits < x.2.into()
+            || x.1.offset.wrapping_sub(y.1.offset) & bits < y.2.into();
     }
     true
 }

@@ -14,16 +14,24 @@ pub(super) fn promote_variables(function: &mut Function) {
             let stack = &mut versions[variable];
             while stack.pop_if(|top| !flow.dominates(top.0, block)).is_some() {}
             stack.extend(set.map(|value| (block, value)));
-            stack.last().map_or_else(|| function.constant(0, function.variables[variable].size as u8), |top| top.1)
+            stack.last().map_or_else(
+                || function.constant(0, function.variables[variable].size as u8),
+                |top| top.1,
+            )
         };
         for value in function.blocks[block].insts.clone() {
             let replacement = match function[value].op {
                 Op::Phi => {
-                    phis.get(&value).map(|&variable| current(function, variable, Some(value)));
+                    phis.get(&value)
+                        .map(|&variable| current(function, variable, Some(value)));
                     continue;
                 }
                 Op::Get(variable) => current(function, variable, None),
-                Op::Set(variable) => current(function, variable, Some(function.resolve(function[value].args[0]))),
+                Op::Set(variable) => current(
+                    function,
+                    variable,
+                    Some(function.resolve(function[value].args[0])),
+                ),
                 _ => continue,
             };
             function.replace(value, replacement);
@@ -49,7 +57,9 @@ fn place_phis(function: &mut Function, flow: &Flow) -> Map<Value, usize> {
         for &value in &function.blocks[block].insts {
             match function[value].op {
                 Op::Set(variable) => setters[variable].push(block),
-                Op::Get(variable) => crosses_blocks[variable] |= setters[variable].last() != Some(&block),
+                Op::Get(variable) => {
+                    crosses_blocks[variable] |= setters[variable].last() != Some(&block)
+                }
                 _ => {}
             }
         }
@@ -57,15 +67,26 @@ fn place_phis(function: &mut Function, flow: &Flow) -> Map<Value, usize> {
     let frontiers = frontiers(function.blocks.len(), flow);
     let mut phis = Map::default();
     let mut last_placed = vec![usize::MAX; function.blocks.len()];
-    for (variable, mut pending) in setters.into_iter().enumerate().filter(|(variable, _)| crosses_blocks[*variable]) {
+    for (variable, mut pending) in setters
+        .into_iter()
+        .enumerate()
+        .filter(|(variable, _)| crosses_blocks[*variable])
+    {
         // A variable is set where it is declared, and means nothing outside the blocks that this dominates.
-        let declared = pending.first().copied().filter(|_| function.variables[variable].local.is_some());
+        let declared = pending
+            .first()
+            .copied()
+            .filter(|_| function.variables[variable].local.is_some());
         while let Some(block) = pending.pop() {
             for &join in &frontiers[block] {
-                let in_scope = declared.is_none_or(|declared| declared != join && flow.dominates(declared, join));
+                let in_scope = declared
+                    .is_none_or(|declared| declared != join && flow.dominates(declared, join));
                 if in_scope && std::mem::replace(&mut last_placed[join], variable) != variable {
                     let width = function.variables[variable].size as u8;
-                    phis.insert(function.add_phi(join, width, function.blocks[join].exit_span), variable);
+                    phis.insert(
+                        function.add_phi(join, width, function.blocks[join].exit_span),
+                        variable,
+                    );
                     pending.push(join);
                 }
             }
@@ -77,7 +98,11 @@ fn place_phis(function: &mut Function, flow: &Flow) -> Map<Value, usize> {
 /// For each block, the joins just outside what it dominates.
 fn frontiers(count: usize, flow: &Flow) -> Vec<Vec<BlockId>> {
     let mut frontiers = vec![Vec::new(); count];
-    for &join in flow.order.iter().filter(|&&block| flow.predecessors[block].len() > 1) {
+    for &join in flow
+        .order
+        .iter()
+        .filter(|&&block| flow.predecessors[block].len() > 1)
+    {
         for &from in &flow.predecessors[join] {
             let mut block = from;
             while block != flow.dominator[join] && frontiers[block].last() != Some(&join) {

@@ -29,7 +29,11 @@ pub(super) fn reuse_values(code: &mut Vec<Line>, knowledge: &Knowledge) {
             *references.entry(label).or_default() += 1;
         }
     }
-    let mut tracker = Tracker { knowledge, now: Contents::default(), unknowns: 255 };
+    let mut tracker = Tracker {
+        knowledge,
+        now: Contents::default(),
+        unknowns: 255,
+    };
     tracker.forget_everything();
     let mut at_jumps: Map<Label, Vec<Contents>> = Map::default();
     let (mut improved, mut falls_through) = (Vec::with_capacity(code.len()), true);
@@ -45,7 +49,9 @@ pub(super) fn reuse_values(code: &mut Vec<Line>, knowledge: &Knowledge) {
             _ => {}
         }
         falls_through = !line.instr.ends_flow();
-        let only_zero_is_read = code.get(index + 1).is_some_and(|next| next.instr.reads() & Regs::FLAGS == Regs::ZERO);
+        let only_zero_is_read = code
+            .get(index + 1)
+            .is_some_and(|next| next.instr.reads() & Regs::FLAGS == Regs::ZERO);
         if let Some(instr) = tracker.cheapest(line.instr, only_zero_is_read) {
             tracker.run(line.instr);
             improved.push(Line { instr, ..line });
@@ -61,17 +67,31 @@ impl Tracker<'_> {
     }
 
     fn forget_everything(&mut self) {
-        self.now = Contents { regs: [(); 8].map(|()| self.unknown()), ..Contents::default() };
+        self.now = Contents {
+            regs: [(); 8].map(|()| self.unknown()),
+            ..Contents::default()
+        };
     }
 
     /// Keeps what is the same on every way in.
     fn merge(&mut self, arrivals: &[Contents]) {
         self.forget_everything();
-        let Some((first, others)) = arrivals.split_first() else { return };
-        for index in (0..8).filter(|&index| others.iter().all(|other| other.regs[index] == first.regs[index])) {
+        let Some((first, others)) = arrivals.split_first() else {
+            return;
+        };
+        for index in (0..8).filter(|&index| {
+            others
+                .iter()
+                .all(|other| other.regs[index] == first.regs[index])
+        }) {
             self.now.regs[index] = first.regs[index];
         }
-        self.now.memory = first.memory.iter().copied().filter(|byte| others.iter().all(|other| other.memory.contains(byte))).collect();
+        self.now.memory = first
+            .memory
+            .iter()
+            .copied()
+            .filter(|byte| others.iter().all(|other| other.memory.contains(byte)))
+            .collect();
     }
 
     fn value(&self, operand: Operand) -> Option<Value> {
@@ -83,33 +103,59 @@ impl Tracker<'_> {
     }
 
     fn stored(&self, address: u16) -> Option<Value> {
-        self.now.memory.iter().find(|byte| byte.0 == address).map(|byte| byte.1)
+        self.now
+            .memory
+            .iter()
+            .find(|byte| byte.0 == address)
+            .map(|byte| byte.1)
     }
 
     fn holder(&self, value: Value) -> Option<Operand> {
-        Reg::ALL.into_iter().find(|&reg| self.now.regs[reg as usize] == value).map(Operand::Reg)
+        Reg::ALL
+            .into_iter()
+            .find(|&reg| self.now.regs[reg as usize] == value)
+            .map(Operand::Reg)
     }
 
     /// An instruction with the same effect, or none if it has none.
     fn cheapest(&self, instr: Instr, only_zero_is_read: bool) -> Option<Instr> {
         let a = self.now.regs[Reg::A as usize];
         Some(match instr {
-            Instr::Ld(to @ Operand::Reg(_), from) if self.value(to) == self.value(from) => return None,
-            Instr::Ld(to, Operand::Imm(byte)) => self.holder(byte.into()).map_or(instr, |from| Instr::Ld(to, from)),
-            Instr::Alu(op, Operand::Imm(byte)) => self.holder(byte.into()).filter(|&from| from != Operand::A).map_or(instr, |from| Instr::Alu(op, from)),
-            Instr::LoadA(Address::Fixed(address)) | Instr::StoreA(Address::Fixed(address)) if self.stored(address) == Some(a) => return None,
-            Instr::LoadA(Address::Fixed(address)) => {
-                self.stored(address).and_then(|value| self.holder(value)).map_or(instr, |from| Instr::Ld(Operand::A, from))
+            Instr::Ld(to @ Operand::Reg(_), from) if self.value(to) == self.value(from) => {
+                return None;
             }
-            Instr::Alu(Alu::Or, Operand::A) if only_zero_is_read && self.now.tested == Some(a) => return None,
+            Instr::Ld(to, Operand::Imm(byte)) => self
+                .holder(byte.into())
+                .map_or(instr, |from| Instr::Ld(to, from)),
+            Instr::Alu(op, Operand::Imm(byte)) => self
+                .holder(byte.into())
+                .filter(|&from| from != Operand::A)
+                .map_or(instr, |from| Instr::Alu(op, from)),
+            Instr::LoadA(Address::Fixed(address)) | Instr::StoreA(Address::Fixed(address))
+                if self.stored(address) == Some(a) =>
+            {
+                return None;
+            }
+            Instr::LoadA(Address::Fixed(address)) => self
+                .stored(address)
+                .and_then(|value| self.holder(value))
+                .map_or(instr, |from| Instr::Ld(Operand::A, from)),
+            Instr::Alu(Alu::Or, Operand::A) if only_zero_is_read && self.now.tested == Some(a) => {
+                return None;
+            }
             Instr::LdPair(pair, word) => return self.cheapest_pair_load(pair, word),
             _ => instr,
         })
     }
 
     fn cheapest_pair_load(&self, pair: Pair, word: u16) -> Option<Instr> {
-        let Some(halves) = pair.halves() else { return Some(Instr::LdPair(pair, word)) };
-        let (held, wanted) = (halves.map(|reg| self.now.regs[reg as usize]), word.to_le_bytes());
+        let Some(halves) = pair.halves() else {
+            return Some(Instr::LdPair(pair, word));
+        };
+        let (held, wanted) = (
+            halves.map(|reg| self.now.regs[reg as usize]),
+            word.to_le_bytes(),
+        );
         let holds = |word: u16| held == word.to_le_bytes().map(Value::from);
         let load = |half: usize| Instr::Ld(Operand::Reg(halves[half]), Operand::Imm(wanted[half]));
         Some(match () {
@@ -139,21 +185,36 @@ impl Tracker<'_> {
         if written.has(Regs::ZERO) {
             self.now.tested = match instr {
                 Instr::Alu(op, _) if op != Alu::Cp => self.value(Operand::A),
-                Instr::Inc(operand) | Instr::Dec(operand) | Instr::Shift(_, operand) => self.value(operand),
+                Instr::Inc(operand) | Instr::Dec(operand) | Instr::Shift(_, operand) => {
+                    self.value(operand)
+                }
                 _ => None,
             };
         }
         match instr {
             Instr::LdPair(pair, word) => {
-                pair.halves().into_iter().flatten().zip(word.to_le_bytes()).for_each(|(reg, byte)| self.now.regs[reg as usize] = byte.into());
+                pair.halves()
+                    .into_iter()
+                    .flatten()
+                    .zip(word.to_le_bytes())
+                    .for_each(|(reg, byte)| self.now.regs[reg as usize] = byte.into());
             }
-            Instr::LoadA(Address::Fixed(address)) | Instr::StoreA(Address::Fixed(address)) if (self.knowledge.is_private)(address) => {
+            Instr::LoadA(Address::Fixed(address)) | Instr::StoreA(Address::Fixed(address))
+                if (self.knowledge.is_private)(address) =>
+            {
                 self.now.memory.retain(|byte| byte.0 != address);
                 self.now.memory.truncate(MOST_BYTES);
-                self.now.memory.insert(0, (address, self.now.regs[Reg::A as usize]));
+                self.now
+                    .memory
+                    .insert(0, (address, self.now.regs[Reg::A as usize]));
             }
-            Instr::Call(..) | Instr::StoreA(Address::HlUp | Address::HlDown) | Instr::Ld(Operand::AtHl, _) => self.now.memory.clear(),
-            Instr::Inc(Operand::AtHl) | Instr::Dec(Operand::AtHl) | Instr::Shift(_, Operand::AtHl) | Instr::Bit(_, _, Operand::AtHl) => {
+            Instr::Call(..)
+            | Instr::StoreA(Address::HlUp | Address::HlDown)
+            | Instr::Ld(Operand::AtHl, _) => self.now.memory.clear(),
+            Instr::Inc(Operand::AtHl)
+            | Instr::Dec(Operand::AtHl)
+            | Instr::Shift(_, Operand::AtHl)
+            | Instr::Bit(_, _, Operand::AtHl) => {
                 self.now.memory.clear();
             }
             _ => {}

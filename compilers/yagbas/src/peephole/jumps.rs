@@ -35,7 +35,9 @@ fn shortcut(code: &mut [Line]) {
     let places = landing_places(code);
     for index in 0..code.len() {
         for _ in 0..LONGEST_CHAIN {
-            let Instr::Jump(condition, label) = code[index].instr else { break };
+            let Instr::Jump(condition, label) = code[index].instr else {
+                break;
+            };
             code[index].instr = match code.get(places[&label]).map(|line| line.instr) {
                 Some(Instr::Jump(None, onward)) => Instr::Jump(condition, onward),
                 Some(Instr::Ret(None)) => Instr::Ret(condition),
@@ -46,17 +48,28 @@ fn shortcut(code: &mut [Line]) {
 }
 
 fn drop_unreachable(code: &mut Vec<Line>) {
-    let used: Set<Label> = code.iter().filter_map(|line| if let Instr::Jump(_, label) = line.instr { Some(label) } else { None }).collect();
+    let used: Set<Label> = code
+        .iter()
+        .filter_map(|line| {
+            if let Instr::Jump(_, label) = line.instr {
+                Some(label)
+            } else {
+                None
+            }
+        })
+        .collect();
     let mut reachable = true;
     code.retain(|line| match line.instr {
         Instr::Label(label) => {
             reachable |= used.contains(&label);
             used.contains(&label)
         }
-        instr => std::mem::replace(&mut reachable, false) && {
-            reachable = !instr.ends_flow();
-            true
-        },
+        instr => {
+            std::mem::replace(&mut reachable, false) && {
+                reachable = !instr.ends_flow();
+                true
+            }
+        }
     });
 }
 
@@ -64,7 +77,10 @@ fn drop_unreachable(code: &mut Vec<Line>) {
 fn join_skips(code: &mut Vec<Line>) {
     let places = landing_places(code);
     let lands_after = |label: Label, index: usize| {
-        places[&label] > index && code[index + 1..places[&label]].iter().all(|line| matches!(line.instr, Instr::Label(_)))
+        places[&label] > index
+            && code[index + 1..places[&label]]
+                .iter()
+                .all(|line| matches!(line.instr, Instr::Label(_)))
     };
     let mut joined = Vec::with_capacity(code.len());
     let mut index = 0;
@@ -87,13 +103,20 @@ fn join_skips(code: &mut Vec<Line>) {
             }
             // A loop's own jump is quicker than a return that is seldom taken.
             (Instr::Ret(Some(condition)), Instr::Jump(None, label)) if places[&label] < index => {
-                joined.push(Line { instr: Instr::Jump(Some(condition.negated()), label), ..line });
+                joined.push(Line {
+                    instr: Instr::Jump(Some(condition.negated()), label),
+                    ..line
+                });
                 index += 1;
                 Some(Instr::Ret(None))
             }
             (instr, _) => Some(instr),
         };
-        let span = if matches!(instr, Some(Instr::Call(Some(_), _))) { code[index].span } else { line.span };
+        let span = if matches!(instr, Some(Instr::Call(Some(_), _))) {
+            code[index].span
+        } else {
+            line.span
+        };
         joined.extend(instr.map(|instr| Line { instr, span }));
         index += 1;
     }
@@ -106,25 +129,48 @@ pub(super) fn rotate_loops(code: &mut Vec<Line>) {
     let places = landing_places(code);
     let first_free = places.keys().map(|label| label.0 + 1).max().unwrap_or(0);
     let label_at = |index: usize| Label(first_free + index as u32);
-    let is_plain = |line: &&Line| !matches!(line.instr, Instr::Label(_) | Instr::Jump(..) | Instr::Call(..) | Instr::Ret(_));
+    let is_plain = |line: &&Line| {
+        !matches!(
+            line.instr,
+            Instr::Label(_) | Instr::Jump(..) | Instr::Call(..) | Instr::Ret(_)
+        )
+    };
     let mut rotated = Vec::with_capacity(code.len());
     for (index, &line) in code.iter().enumerate() {
         if let Instr::Jump(None, head) = line.instr
             && let head = places[&head]
-            && let test = head + code[head..].iter().take(LONGEST_TEST).take_while(is_plain).count()
+            && let test = head
+                + code[head..]
+                    .iter()
+                    .take(LONGEST_TEST)
+                    .take_while(is_plain)
+                    .count()
             && test + 1 < index
-            && code[head..test].iter().map(|line| line.instr.size()).sum::<usize>() <= LONGEST_TEST
+            && code[head..test]
+                .iter()
+                .map(|line| line.instr.size())
+                .sum::<usize>()
+                <= LONGEST_TEST
             && let Instr::Jump(Some(condition), exit) = code[test].instr
             && places[&exit] > index
         {
             rotated.extend(&code[head..test]);
-            let jumps = [Instr::Jump(Some(condition.negated()), label_at(test)), Instr::Jump(None, exit)];
-            rotated.extend(jumps.map(|instr| Line { instr, ..code[test] }));
+            let jumps = [
+                Instr::Jump(Some(condition.negated()), label_at(test)),
+                Instr::Jump(None, exit),
+            ];
+            rotated.extend(jumps.map(|instr| Line {
+                instr,
+                ..code[test]
+            }));
             continue;
         }
         rotated.push(line);
         if let Instr::Jump(Some(_), _) = line.instr {
-            rotated.push(Line { instr: Instr::Label(label_at(index)), ..line });
+            rotated.push(Line {
+                instr: Instr::Label(label_at(index)),
+                ..line
+            });
         }
     }
     *code = rotated;

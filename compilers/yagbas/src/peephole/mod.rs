@@ -31,8 +31,12 @@ pub(crate) fn improve(code: &mut Vec<Line>, knowledge: &Knowledge) {
 pub(crate) fn make_tail_calls(code: &mut Vec<Line>) {
     use crate::sm83::Instr;
     for index in 0..code.len() {
-        let next = code[index + 1..].iter().find(|line| !matches!(line.instr, Instr::Label(_)));
-        if let (Instr::Call(condition, target), Some(Instr::Ret(None))) = (code[index].instr, next.map(|line| line.instr)) {
+        let next = code[index + 1..]
+            .iter()
+            .find(|line| !matches!(line.instr, Instr::Label(_)));
+        if let (Instr::Call(condition, target), Some(Instr::Ret(None))) =
+            (code[index].instr, next.map(|line| line.instr))
+        {
             code[index].instr = Instr::Goto(condition, target);
         }
     }

@@ -13,11 +13,19 @@ pub(super) fn coalesce(function: &mut Function) {
     blocks.sort_by_key(|&block| std::cmp::Reverse(flow.depth[block]));
     for block in blocks {
         // A move into a loop stays, so that a value can live in one place outside and another inside.
-        if function.successors(block).iter().any(|&next| flow.is_header(next) && !flow.is_back_edge(block, next)) {
+        if function
+            .successors(block)
+            .iter()
+            .any(|&next| flow.is_header(next) && !flow.is_back_edge(block, next))
+        {
             continue;
         }
-        let moves = function.blocks[block].iter().filter(|inst| inst.op == Op::Move).flat_map(|inst| inst.results.iter().zip(&inst.sources));
-        for (result, source) in moves.filter_map(|(result, source)| result.web().zip(source.web())) {
+        let moves = function.blocks[block]
+            .iter()
+            .filter(|inst| inst.op == Op::Move)
+            .flat_map(|inst| inst.results.iter().zip(&inst.sources));
+        for (result, source) in moves.filter_map(|(result, source)| result.web().zip(source.web()))
+        {
             let mut ends = [result, source].map(|web| leader(&leaders, web));
             ends.sort_by_key(|&web| ranges[web].len());
             let [small, large] = ends;
@@ -28,15 +36,25 @@ pub(super) fn coalesce(function: &mut Function) {
             }
         }
     }
-    function.pairs.iter_mut().flatten().for_each(|web| *web = leader(&leaders, *web));
+    function
+        .pairs
+        .iter_mut()
+        .flatten()
+        .for_each(|web| *web = leader(&leaders, *web));
     for block in &mut function.blocks {
         block.retain_mut(|inst| {
             inst.rename(|web| leader(&leaders, web));
             if inst.op != Op::Move {
                 return true;
             }
-            let moves = inst.results.iter().copied().zip(inst.sources.iter().copied());
-            (inst.results, inst.sources) = moves.filter(|&(result, source)| result != source || !matches!(result, Byte::Web(_))).unzip();
+            let moves = inst
+                .results
+                .iter()
+                .copied()
+                .zip(inst.sources.iter().copied());
+            (inst.results, inst.sources) = moves
+                .filter(|&(result, source)| result != source || !matches!(result, Byte::Web(_)))
+                .unzip();
             !inst.results.is_empty()
         });
     }
@@ -53,11 +71,23 @@ fn leader(leaders: &[Web], mut web: Web) -> Web {
 /// The blocks that were made to hold moves may now hold none.
 fn skip_empty_blocks(function: &mut Function) {
     let only_jump = |block: &Vec<super::Inst>| match &block[..] {
-        [inst] => if let Op::Jump([target]) = inst.op { Some(target) } else { None },
+        [inst] => {
+            if let Op::Jump([target]) = inst.op {
+                Some(target)
+            } else {
+                None
+            }
+        }
         _ => None,
     };
     let targets: Vec<_> = function.blocks.iter().map(only_jump).collect();
-    for exit in function.blocks.iter_mut().filter_map(|block| block.last_mut()) {
-        exit.successors_mut().iter_mut().for_each(|next| *next = targets[*next].unwrap_or(*next));
+    for exit in function
+        .blocks
+        .iter_mut()
+        .filter_map(|block| block.last_mut())
+    {
+        exit.successors_mut()
+            .iter_mut()
+            .for_each(|next| *next = targets[*next].unwrap_or(*next));
     }
 }

@@ -17,7 +17,10 @@ pub(crate) struct Live {
 
 impl Live {
     pub(crate) fn new(function: &Function) -> Self {
-        Self { members: Vec::new(), positions: vec![0; function.webs] }
+        Self {
+            members: Vec::new(),
+            positions: vec![0; function.webs],
+        }
     }
 
     pub(crate) fn contains(&self, web: Web) -> bool {
@@ -39,7 +42,10 @@ impl Live {
         if self.contains(web) {
             let position = self.positions[web];
             self.members.swap_remove(position);
-            self.members.get(position).into_iter().for_each(|&moved| self.positions[moved] = position);
+            self.members
+                .get(position)
+                .into_iter()
+                .for_each(|&moved| self.positions[moved] = position);
         }
     }
 
@@ -56,18 +62,26 @@ impl Liveness {
         let mut needed_by: Vec<Vec<BlockId>> = vec![Vec::new(); function.webs];
         for &block in &flow.order {
             for inst in &function.blocks[block] {
-                inst.reads().filter(|&web| defined_in[web].last() != Some(&block)).for_each(|web| needed_by[web].push(block));
+                inst.reads()
+                    .filter(|&web| defined_in[web].last() != Some(&block))
+                    .for_each(|web| needed_by[web].push(block));
                 inst.defines().for_each(|web| defined_in[web].push(block));
             }
         }
         let mut live_in: Vec<Vec<Web>> = vec![Vec::new(); function.blocks.len()];
         let mut defines = vec![usize::MAX; function.blocks.len()];
         for (web, mut pending) in needed_by.into_iter().enumerate() {
-            defined_in[web].iter().for_each(|&block| defines[block] = web);
+            defined_in[web]
+                .iter()
+                .for_each(|&block| defines[block] = web);
             while let Some(block) = pending.pop() {
                 if live_in[block].last() != Some(&web) {
                     live_in[block].push(web);
-                    pending.extend(flow.predecessors[block].iter().filter(|&&from| defines[from] != web));
+                    pending.extend(
+                        flow.predecessors[block]
+                            .iter()
+                            .filter(|&&from| defines[from] != web),
+                    );
                 }
             }
         }
@@ -81,11 +95,20 @@ impl Liveness {
     /// Sets `live` to what is live at the end of a block.
     pub(crate) fn start_at_end(&self, function: &Function, block: BlockId, live: &mut Live) {
         live.members.clear();
-        function.successors(block).iter().flat_map(|&next| &self.live_in[next]).for_each(|&web| live.insert(web));
+        function
+            .successors(block)
+            .iter()
+            .flat_map(|&next| &self.live_in[next])
+            .for_each(|&web| live.insert(web));
     }
 
     /// Shows each operation of `blocks`, last first, with what is live after it.
-    pub(crate) fn walk(&self, function: &Function, blocks: &[BlockId], mut visit: impl FnMut(BlockId, &Inst, &Live)) {
+    pub(crate) fn walk(
+        &self,
+        function: &Function,
+        blocks: &[BlockId],
+        mut visit: impl FnMut(BlockId, &Inst, &Live),
+    ) {
         let mut live = Live::new(function);
         for &block in blocks.iter().rev() {
             self.start_at_end(function, block, &mut live);
@@ -99,11 +122,18 @@ impl Liveness {
     /// Numbers the operations of `blocks` in order. Gives, for each web, those after which it needs a place.
     pub(crate) fn ranges(&self, function: &Function, blocks: &[BlockId]) -> Vec<Vec<u32>> {
         let mut ranges = vec![Vec::new(); function.webs];
-        let mut point = blocks.iter().map(|&block| function.blocks[block].len() as u32).sum::<u32>();
+        let mut point = blocks
+            .iter()
+            .map(|&block| function.blocks[block].len() as u32)
+            .sum::<u32>();
         self.walk(function, blocks, |_, inst, live| {
             point -= 1;
             let unread = inst.defines().filter(|&web| !live.contains(web));
-            live.webs().iter().copied().chain(unread).for_each(|web| ranges[web].push(point));
+            live.webs()
+                .iter()
+                .copied()
+                .chain(unread)
+                .for_each(|web| ranges[web].push(point));
         });
         ranges
     }

@@ -43,12 +43,18 @@ pub(super) fn lower(source: &mut ir::Function, surroundings: &Surroundings) -> F
     let mut selector = Selector {
         source,
         surroundings,
-        function: Function { blocks: vec![Vec::new(); source.blocks.len()], ..Function::default() },
+        function: Function {
+            blocks: vec![Vec::new(); source.blocks.len()],
+            ..Function::default()
+        },
         bytes: vec![Vec::new(); source.insts.len()],
         homes: source.homes(),
         flow: source.flow(),
         block: 0,
-        span: source.blocks[0].insts.first().map_or(source.blocks[0].exit_span, |&first| source[first].span),
+        span: source.blocks[0]
+            .insts
+            .first()
+            .map_or(source.blocks[0].exit_span, |&first| source[first].span),
     };
     let order = selector.flow.order.clone();
     selector.entry();
@@ -69,13 +75,19 @@ pub(super) fn lower(source: &mut ir::Function, surroundings: &Surroundings) -> F
 impl Selector<'_, '_> {
     pub(super) fn bytes(&self, value: Value) -> Vec<Byte> {
         match self.source.as_constant(value) {
-            Some(bits) => bits.to_le_bytes()[..self.source[value].width.into()].iter().map(|&byte| Byte::Imm(byte)).collect(),
+            Some(bits) => bits.to_le_bytes()[..self.source[value].width.into()]
+                .iter()
+                .map(|&byte| Byte::Imm(byte))
+                .collect(),
             None => self.bytes[value.0].clone(),
         }
     }
 
     pub(super) fn fresh(&mut self, count: usize) -> Vec<Byte> {
-        let mut bytes: Vec<Byte> = (0..count / 2).flat_map(|_| self.function.new_pair()).map(Byte::Web).collect();
+        let mut bytes: Vec<Byte> = (0..count / 2)
+            .flat_map(|_| self.function.new_pair())
+            .map(Byte::Web)
+            .collect();
         bytes.extend((count % 2 == 1).then(|| Byte::Web(self.function.new_web())));
         bytes
     }
@@ -95,13 +107,22 @@ impl Selector<'_, '_> {
     }
 
     fn entry(&mut self) {
-        let parameters: Vec<Vec<Byte>> = self.source.parameters.iter().map(|&width| self.fresh(width.into())).collect();
+        let parameters: Vec<Vec<Byte>> = self
+            .source
+            .parameters
+            .iter()
+            .map(|&width| self.fresh(width.into()))
+            .collect();
         for value in self.source.values() {
             if let ir::Op::Param(index) = self.source[value].op {
                 self.bytes[value.0].clone_from(&parameters[index]);
             }
         }
-        self.push(Op::Entry(self.surroundings.fixed.map(|it| it.parameters.clone())), parameters.concat(), Vec::new());
+        self.push(
+            Op::Entry(self.surroundings.fixed.map(|it| it.parameters.clone())),
+            parameters.concat(),
+            Vec::new(),
+        );
     }
 
     fn value(&mut self, value: Value) -> Vec<Byte> {
@@ -114,7 +135,9 @@ impl Selector<'_, '_> {
         match inst.op {
             ir::Op::Param(_) => self.bytes(value),
             ir::Op::Phi => self.fresh(width),
-            ir::Op::Address(Symbol::Function(function)) => self.compute(Op::FunctionAddress(function), 2, Vec::new()),
+            ir::Op::Address(Symbol::Function(function)) => {
+                self.compute(Op::FunctionAddress(function), 2, Vec::new())
+            }
             ir::Op::Stack(offset) => self.compute(Op::StackAddress(offset), 2, Vec::new()),
             ir::Op::Machine(instruction) => self.compute(Op::Machine(instruction), 0, Vec::new()),
             ir::Op::InPage(high) => self.in_page(inst.args[0], high),
@@ -139,23 +162,37 @@ impl Selector<'_, '_> {
 
     /// The page's number gets a web, set before the loop if the pointer walks, so that it can stay in a register.
     fn in_page(&mut self, pointer: Value, high: u8) -> Vec<Byte> {
-        let Byte::Web(low) = self.bytes(pointer)[0] else { return vec![self.bytes(pointer)[0], Byte::Imm(high)] };
+        let Byte::Web(low) = self.bytes(pointer)[0] else {
+            return vec![self.bytes(pointer)[0], Byte::Imm(high)];
+        };
         let (here, home) = (self.block, self.homes[pointer.0]);
-        if self.source[pointer].op == ir::Op::Phi && self.flow.is_header(home) && self.flow.depth[home] == self.flow.depth[here] {
+        if self.source[pointer].op == ir::Op::Phi
+            && self.flow.is_header(home)
+            && self.flow.depth[home] == self.flow.depth[here]
+        {
             self.block = self.flow.dominator[home];
         }
         let high = self.compute(Op::Move, 1, vec![Byte::Imm(high)])[0];
         self.block = here;
-        self.function.pairs.extend(high.web().map(|high| [low, high]));
+        self.function
+            .pairs
+            .extend(high.web().map(|high| [low, high]));
         vec![Byte::Web(low), high]
     }
 
     fn access(&mut self, address: Value, access: Access, bytes: &[Byte], stores: bool) {
-        let page = access.page.filter(|_| matches!(self.source[address].op, ir::Op::InPage(_)));
+        let page = access
+            .page
+            .filter(|_| matches!(self.source[address].op, ir::Op::InPage(_)));
         let base = match self.bytes(address)[..] {
             [Byte::Imm(low), Byte::Imm(high)] => {
-                let [low, high] = u16::from_le_bytes([low, high]).wrapping_add(access.offset).to_le_bytes();
-                Err(u16::from_le_bytes([low, access.page.map_or(high, |page| page.high)]))
+                let [low, high] = u16::from_le_bytes([low, high])
+                    .wrapping_add(access.offset)
+                    .to_le_bytes();
+                Err(u16::from_le_bytes([
+                    low,
+                    access.page.map_or(high, |page| page.high),
+                ]))
             }
             [Byte::Web(low), Byte::Web(high)] if low != high => Ok([low, high]),
             ref other => {
@@ -166,24 +203,55 @@ impl Selector<'_, '_> {
         };
         self.function.pairs.extend(base);
         for (index, &byte) in (0u16..).zip(bytes) {
-            let memory = base.map_or_else(|address| Byte::Memory(address.wrapping_add(index)), |_| Byte::Pointee);
-            let (result, source) = if stores { (memory, byte) } else { (byte, memory) };
+            let memory = base.map_or_else(
+                |address| Byte::Memory(address.wrapping_add(index)),
+                |_| Byte::Pointee,
+            );
+            let (result, source) = if stores {
+                (memory, byte)
+            } else {
+                (byte, memory)
+            };
             let inst = self.push(Op::Move, vec![result], vec![source]);
             let offset = access.offset.wrapping_add(index) as i16;
-            inst.pointer = base.ok().map(|[low, high]| Pointer { low, high, offset, step: 0, page });
+            inst.pointer = base.ok().map(|[low, high]| Pointer {
+                low,
+                high,
+                offset,
+                step: 0,
+                page,
+            });
             inst.volatile = access.volatile;
         }
     }
 
     fn call(&mut self, function: FunctionId, value: Value) -> Vec<Byte> {
-        let (inst, convention) = (&self.source[value], (self.surroundings.convention)(function));
+        let (inst, convention) = (
+            &self.source[value],
+            (self.surroundings.convention)(function),
+        );
         let arguments = inst.args.iter().flat_map(|&arg| self.bytes(arg));
-        let (places, sources) = convention.parameters.iter().copied().zip(arguments).filter(|pair| pair.0 != Location::Nowhere).unzip();
+        let (places, sources) = convention
+            .parameters
+            .iter()
+            .copied()
+            .zip(arguments)
+            .filter(|pair| pair.0 != Location::Nowhere)
+            .unzip();
         let results = self.fresh(convention.result.len());
-        let op = Op::Call(function, places, convention.result.clone(), convention.clobbers);
+        let op = Op::Call(
+            function,
+            places,
+            convention.result.clone(),
+            convention.clobbers,
+        );
         self.push(op, results.clone(), sources).volatile = inst.op.has_effect();
         // A function that never returns has no place for its result.
-        results.into_iter().chain(std::iter::repeat(Byte::Imm(0))).take(inst.width.into()).collect()
+        results
+            .into_iter()
+            .chain(std::iter::repeat(Byte::Imm(0)))
+            .take(inst.width.into())
+            .collect()
     }
 
     fn exit(&mut self, block: BlockId) {
@@ -192,7 +260,12 @@ impl Selector<'_, '_> {
                 let (mut results, mut sources) = (Vec::new(), Vec::new());
                 for phi in self.source.phis(target) {
                     results.extend(self.bytes(phi));
-                    sources.extend(self.source[phi].incoming(block).into_iter().flat_map(|value| self.bytes(value)));
+                    sources.extend(
+                        self.source[phi]
+                            .incoming(block)
+                            .into_iter()
+                            .flat_map(|value| self.bytes(value)),
+                    );
                 }
                 self.push(Op::Move, results, sources);
                 self.push(Op::Jump([target]), Vec::new(), Vec::new());
@@ -200,9 +273,17 @@ impl Selector<'_, '_> {
             Exit::Branch(condition, [yes, no]) => {
                 let (test, sources, sense) = match self.source[condition].op {
                     ir::Op::Compare(_) => self.test(condition),
-                    _ => (super::Test::Equal, vec![self.bytes(condition)[0], Byte::Imm(0)], false),
+                    _ => (
+                        super::Test::Equal,
+                        vec![self.bytes(condition)[0], Byte::Imm(0)],
+                        false,
+                    ),
                 };
-                self.push(Op::Branch(test, if sense { [yes, no] } else { [no, yes] }), Vec::new(), sources);
+                self.push(
+                    Op::Branch(test, if sense { [yes, no] } else { [no, yes] }),
+                    Vec::new(),
+                    sources,
+                );
             }
             Exit::Return(value) => {
                 let mut sources = value.map_or_else(Vec::new, |value| self.bytes(value));

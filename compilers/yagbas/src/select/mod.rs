@@ -68,7 +68,9 @@ impl Location {
 }
 
 pub(crate) fn regs_of<'a>(locations: impl IntoIterator<Item = &'a Location>) -> Regs {
-    locations.into_iter().fold(Regs::NONE, |regs, location| regs | location.regs())
+    locations
+        .into_iter()
+        .fold(Regs::NONE, |regs, location| regs | location.regs())
 }
 
 /// How a function is called. A function that is not recursive chooses its own.
@@ -153,7 +155,14 @@ pub(crate) struct Inst {
 
 impl Inst {
     pub(crate) fn new(op: Op, results: Vec<Byte>, sources: Vec<Byte>, span: Span) -> Self {
-        Self { op, results, sources, pointer: None, volatile: false, span }
+        Self {
+            op,
+            results,
+            sources,
+            pointer: None,
+            volatile: false,
+            span,
+        }
     }
 
     pub(crate) fn defines(&self) -> impl Iterator<Item = Web> {
@@ -162,8 +171,19 @@ impl Inst {
 
     pub(crate) fn reads(&self) -> impl Iterator<Item = Web> {
         // A step in a page leaves the high byte alone.
-        let pointer = self.pointer.iter().flat_map(|it| [it.low, it.high].into_iter().take(if self.op == Op::Step && it.page.is_some() { 1 } else { 2 }));
-        self.sources.iter().filter_map(|byte| byte.web()).chain(pointer)
+        let pointer = self.pointer.iter().flat_map(|it| {
+            [it.low, it.high]
+                .into_iter()
+                .take(if self.op == Op::Step && it.page.is_some() {
+                    1
+                } else {
+                    2
+                })
+        });
+        self.sources
+            .iter()
+            .filter_map(|byte| byte.web())
+            .chain(pointer)
     }
 
     fn rename(&mut self, mut new: impl FnMut(Web) -> Web) {
@@ -178,7 +198,8 @@ impl Inst {
     }
 
     fn writes_memory(&self) -> bool {
-        matches!(self.op, Op::Call(..) | Op::Machine(_)) || self.results.iter().any(|byte| byte.is_memory())
+        matches!(self.op, Op::Call(..) | Op::Machine(_))
+            || self.results.iter().any(|byte| byte.is_memory())
     }
 
     fn successors_mut(&mut self) -> &mut [BlockId] {
@@ -224,7 +245,11 @@ impl Function {
     }
 }
 
-pub(crate) fn select(source: &mut ir::Function, surroundings: &Surroundings, optimize: bool) -> Function {
+pub(crate) fn select(
+    source: &mut ir::Function,
+    surroundings: &Surroundings,
+    optimize: bool,
+) -> Function {
     let mut function = lower::lower(source, surroundings);
     fuse::remove_dead_bytes(&mut function);
     if optimize {

@@ -8,23 +8,51 @@ use crate::hash::{Map, Set};
 pub(super) fn save_across_calls(function: &mut Function, surroundings: &Surroundings) {
     let flow = function.flow();
     let (liveness, mut live) = (Liveness::new(function, &flow), Live::new(function));
-    let partners: Map<Web, Web> = function.pairs.iter().map(|pair| (pair[0], pair[1])).collect();
-    let variables: Vec<Byte> = surroundings.variables.iter().flat_map(|&(address, size)| (address..).take(size)).map(Byte::Memory).collect();
+    let partners: Map<Web, Web> = function
+        .pairs
+        .iter()
+        .map(|pair| (pair[0], pair[1]))
+        .collect();
+    let variables: Vec<Byte> = surroundings
+        .variables
+        .iter()
+        .flat_map(|&(address, size)| (address..).take(size))
+        .map(Byte::Memory)
+        .collect();
     for &block in &flow.order {
         liveness.start_at_end(function, block, &mut live);
         let outlive_block: Set<Web> = live.webs().iter().copied().collect();
         let mut reversed = Vec::new();
-        for inst in std::mem::take(&mut function.blocks[block]).into_iter().rev() {
+        for inst in std::mem::take(&mut function.blocks[block])
+            .into_iter()
+            .rev()
+        {
             let mut groups = Vec::new();
             if matches!(inst.op, Op::Call(callee, ..) if (surroundings.reenters)(callee)) {
-                groups = in_pairs(live.webs().iter().copied().filter(|&web| !inst.defines().any(|it| it == web)).collect(), &partners);
+                groups = in_pairs(
+                    live.webs()
+                        .iter()
+                        .copied()
+                        .filter(|&web| !inst.defines().any(|it| it == web))
+                        .collect(),
+                    &partners,
+                );
                 groups.extend(variables.chunks(2).map(<[Byte]>::to_vec));
             }
             let span = inst.span;
             live.step_back(&inst);
-            reversed.extend(groups.iter().map(|group| Inst::new(Op::Pop, group.clone(), Vec::new(), span)));
+            reversed.extend(
+                groups
+                    .iter()
+                    .map(|group| Inst::new(Op::Pop, group.clone(), Vec::new(), span)),
+            );
             reversed.push(inst);
-            reversed.extend(groups.into_iter().rev().map(|group| Inst::new(Op::Push, Vec::new(), group, span)));
+            reversed.extend(
+                groups
+                    .into_iter()
+                    .rev()
+                    .map(|group| Inst::new(Op::Push, Vec::new(), group, span)),
+            );
         }
         reversed.reverse();
         rename_popped(function, &mut reversed, &outlive_block);
@@ -37,13 +65,20 @@ fn in_pairs(mut webs: Vec<Web>, partners: &Map<Web, Web>) -> Vec<Vec<Byte>> {
     let mut single: Set<Web> = webs.iter().copied().collect();
     let mut groups = Vec::new();
     for &low in &webs {
-        if let Some(&high) = partners.get(&low).filter(|&&high| high != low && single.contains(&low) && single.contains(&high)) {
+        if let Some(&high) = partners
+            .get(&low)
+            .filter(|&&high| high != low && single.contains(&low) && single.contains(&high))
+        {
             single.remove(&low);
             single.remove(&high);
             groups.push(vec![Byte::Web(low), Byte::Web(high)]);
         }
     }
-    groups.extend(webs.into_iter().filter(|web| single.contains(web)).map(|web| vec![Byte::Web(web)]));
+    groups.extend(
+        webs.into_iter()
+            .filter(|web| single.contains(web))
+            .map(|web| vec![Byte::Web(web)]),
+    );
     groups
 }
 

@@ -6,8 +6,10 @@ use crate::limits;
 use crate::token::Kind;
 
 /// Built-ins that work on a register without naming it, and so make a function register code.
-const INSTRUCTIONS: [&str; 14] =
-    ["daa", "cpl", "scf", "ccf", "rla", "rra", "rlca", "rrca", "adc", "sbc", "cp", "jump", "rst", "reti"];
+const INSTRUCTIONS: [&str; 14] = [
+    "daa", "cpl", "scf", "ccf", "rla", "rra", "rlca", "rrca", "adc", "sbc", "cp", "jump", "rst",
+    "reti",
+];
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
@@ -32,7 +34,11 @@ impl Parser<'_> {
             return Ok(());
         }
         let message = format!("this is nested more than {} deep", limits::EXPRESSION_DEPTH);
-        Err(self.error(self.span(), message, "split it up with variables or constants"))
+        Err(self.error(
+            self.span(),
+            message,
+            "split it up with variables or constants",
+        ))
     }
 
     fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
@@ -42,12 +48,19 @@ impl Parser<'_> {
             while let Some(operator) = parser.operator().filter(|op| op.strength() >= weakest) {
                 let span = parser.advance();
                 if std::mem::replace(&mut compared, operator.is_comparison()) && compared {
-                    return Err(parser.error(span, "comparisons cannot be chained", "write `x < y && y < w`"));
+                    return Err(parser.error(
+                        span,
+                        "comparisons cannot be chained",
+                        "write `x < y && y < w`",
+                    ));
                 }
                 parser.deepen()?;
                 let right = parser.binary(operator.strength() + 1)?;
                 let span = left.span.to(right.span);
-                left = Expr { kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)), span };
+                left = Expr {
+                    kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)),
+                    span,
+                };
             }
             Ok(left)
         })
@@ -66,7 +79,10 @@ impl Parser<'_> {
             self.deepen()?;
             let span = value.span;
             let kind = ExprKind::Cast(Box::new(value), Box::new(self.ty()?));
-            value = Expr { kind, span: self.span_from(span) };
+            value = Expr {
+                kind,
+                span: self.span_from(span),
+            };
         }
         Ok(value)
     }
@@ -86,7 +102,13 @@ impl Parser<'_> {
         let kind = match operand.kind {
             ExprKind::Step(operator, inner) => {
                 let span = start.to(inner.span);
-                ExprKind::Step(operator, Box::new(Expr { kind: build(inner), span }))
+                ExprKind::Step(
+                    operator,
+                    Box::new(Expr {
+                        kind: build(inner),
+                        span,
+                    }),
+                )
             }
             _ => build(Box::new(operand)),
         };
@@ -95,7 +117,10 @@ impl Parser<'_> {
 
     fn postfix(&mut self) -> Parsed<Expr> {
         let start = self.span();
-        let mut value = Expr { kind: self.primary()?, span: self.span_from(start) };
+        let mut value = Expr {
+            kind: self.primary()?,
+            span: self.span_from(start),
+        };
         while !self.on_new_line() {
             let kind = if self.at_group('[') {
                 self.deepen()?;
@@ -111,13 +136,20 @@ impl Parser<'_> {
                 }
             } else if self.at("++") || self.at("--") {
                 self.deepen()?;
-                let operator = if self.at("++") { Operator::Add } else { Operator::Subtract };
+                let operator = if self.at("++") {
+                    Operator::Add
+                } else {
+                    Operator::Subtract
+                };
                 self.advance();
                 ExprKind::Step(operator, Box::new(value))
             } else {
                 break;
             };
-            value = Expr { kind, span: self.span_from(start) };
+            value = Expr {
+                kind,
+                span: self.span_from(start),
+            };
         }
         Ok(value)
     }
@@ -126,10 +158,13 @@ impl Parser<'_> {
         let kind = match self.kind() {
             Some(Kind::Name) => return self.named(),
             Some(Kind::Open('(')) => {
-                let inner = self.inside('(', "parentheses hold one expression", Self::expression)?;
+                let inner =
+                    self.inside('(', "parentheses hold one expression", Self::expression)?;
                 return Ok(inner.kind);
             }
-            Some(Kind::Open('[')) => return self.inside('[', "write `[1, 2, 3]` or `[value; count]`", Self::array),
+            Some(Kind::Open('[')) => {
+                return self.inside('[', "write `[1, 2, 3]` or `[value; count]`", Self::array);
+            }
             Some(Kind::Keyword("if")) => {
                 self.advance();
                 return Ok(ExprKind::If(Box::new(self.if_chain()?)));
@@ -145,7 +180,8 @@ impl Parser<'_> {
                 ExprKind::Register(register)
             }
             _ => {
-                let starts_statement = self.level.lines_matter && matches!(self.kind(), Some(Kind::Symbol(_)));
+                let starts_statement =
+                    self.level.lines_matter && matches!(self.kind(), Some(Kind::Symbol(_)));
                 let hint = if self.on_new_line() && starts_statement {
                     "to continue an expression, end the line before with the operator"
                 } else {
@@ -168,15 +204,23 @@ impl Parser<'_> {
         if self.on_new_line() {
             // The name stands alone.
         } else if self.at_group('(') {
-            return Ok(ExprKind::Call(name, self.list('(', hint, Self::expression)?));
+            return Ok(ExprKind::Call(
+                name,
+                self.list('(', hint, Self::expression)?,
+            ));
         } else if self.second_kind() == Some(&Kind::Open('(')) && self.eat("!") {
             if INSTRUCTIONS.contains(&&*name.text) {
                 self.function.register.get_or_insert(name.span);
             }
-            return Ok(ExprKind::Builtin(name, self.list('(', hint, Self::expression)?));
+            return Ok(ExprKind::Builtin(
+                name,
+                self.list('(', hint, Self::expression)?,
+            ));
         } else if self.at_group('{') && self.level.records_allowed {
             let hint = "write `Name { field = value, other = value }`";
-            let fields = self.list('{', hint, |parser| Ok((parser.field_name()?, parser.initializer()?)))?;
+            let fields = self.list('{', hint, |parser| {
+                Ok((parser.field_name()?, parser.initializer()?))
+            })?;
             return Ok(ExprKind::Record(name, fields));
         }
         if matches!(&*name.text, "sp" | "SP") {
@@ -190,7 +234,10 @@ impl Parser<'_> {
         while !self.at_end() {
             let element = self.expression()?;
             if elements.is_empty() && self.eat(";") {
-                return Ok(ExprKind::Repeat(Box::new(element), Box::new(self.expression()?)));
+                return Ok(ExprKind::Repeat(
+                    Box::new(element),
+                    Box::new(self.expression()?),
+                ));
             }
             elements.push(element);
             if !self.at_end() {

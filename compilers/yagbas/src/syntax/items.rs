@@ -22,7 +22,9 @@ impl Parser<'_> {
             if self.level.trees.len() == before {
                 self.advance();
             }
-            while !(self.at_end() || self.on_new_line() && ITEM_WORDS.iter().any(|word| self.at(word))) {
+            while !(self.at_end()
+                || self.on_new_line() && ITEM_WORDS.iter().any(|word| self.at(word)))
+            {
                 self.advance();
             }
         }
@@ -32,7 +34,11 @@ impl Parser<'_> {
     fn item(&mut self, file: &mut File) -> Parsed<()> {
         let mut attributes = Vec::new();
         while self.eat("#") {
-            attributes.push(self.inside('[', "an attribute looks like `#[location($FF40)]`", Self::attribute)?);
+            attributes.push(self.inside(
+                '[',
+                "an attribute looks like `#[location($FF40)]`",
+                Self::attribute,
+            )?);
         }
         self.function = Mentions::default();
         let (name, kind) = if self.eat("fn") {
@@ -53,7 +59,10 @@ impl Parser<'_> {
                 return Err(self.expected("a path", "write `use \"file.yag\"`"));
             };
             let text = String::from_utf8_lossy(path).into();
-            file.uses.push(Name { text, span: self.advance() });
+            file.uses.push(Name {
+                text,
+                span: self.advance(),
+            });
             return Ok(());
         } else {
             self.level.lines_matter = false;
@@ -67,7 +76,11 @@ impl Parser<'_> {
             Ok(kind) => (kind, Ok(())),
             Err(failed) => (ItemKind::Broken, Err(failed)),
         };
-        file.items.push(Item { name, attributes, kind });
+        file.items.push(Item {
+            name,
+            attributes,
+            kind,
+        });
         outcome
     }
 
@@ -108,7 +121,9 @@ impl Parser<'_> {
             ("mmio", Storage::Mmio),
         ];
         let name_follows = matches!(self.second_kind(), Some(Kind::Name | Kind::Register(_)));
-        let found = words.into_iter().find(|(word, _)| name_follows && self.eat(word));
+        let found = words
+            .into_iter()
+            .find(|(word, _)| name_follows && self.eat(word));
         found.map_or(Storage::Rom, |(_, storage)| storage)
     }
 
@@ -145,7 +160,12 @@ impl Parser<'_> {
             let start = parser.span();
             let first = bit(parser)?;
             let last = if parser.eat("-") { bit(parser)? } else { first };
-            Ok((name, first.min(last), first.max(last), parser.span_from(start)))
+            Ok((
+                name,
+                first.min(last),
+                first.max(last),
+                parser.span_from(start),
+            ))
         });
         fields.map(ItemKind::Bitbag)
     }
@@ -161,7 +181,11 @@ impl Parser<'_> {
                 _ => (None, parser.name("a parameter")?),
             };
             parser.expect(":", hint)?;
-            Ok(Parameter { name, register, ty: parser.ty()? })
+            Ok(Parameter {
+                name,
+                register,
+                ty: parser.ty()?,
+            })
         })?;
         let result = self.eat("->").then(|| self.output()).transpose()?;
         let body = self.block()?;
@@ -205,11 +229,16 @@ impl Parser<'_> {
             Some(Kind::Open('[')) => parser.inside('[', hint, |parser| {
                 let element = Box::new(parser.ty()?);
                 parser.expect(";", hint)?;
-                let length = (!parser.eat("_")).then(|| parser.expression()).transpose()?;
+                let length = (!parser.eat("_"))
+                    .then(|| parser.expression())
+                    .transpose()?;
                 Ok(TypeKind::Array(element, length.map(Box::new)))
             }),
             _ => Err(parser.expected("a type", hint)),
         })?;
-        Ok(Type { kind, span: self.span_from(start) })
+        Ok(Type {
+            kind,
+            span: self.span_from(start),
+        })
     }
 }

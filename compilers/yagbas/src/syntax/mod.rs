@@ -100,7 +100,10 @@ impl<'a> Parser<'a> {
     }
 
     fn on_new_line(&self) -> bool {
-        self.level.lines_matter && self.token().is_some_and(|token| token.gap == Gap::LineBreak)
+        self.level.lines_matter
+            && self
+                .token()
+                .is_some_and(|token| token.gap == Gap::LineBreak)
     }
 
     fn advance(&mut self) -> Span {
@@ -138,7 +141,8 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Failed {
-        self.diagnostics.push(Diagnostic::error(message).at(span).hint(hint));
+        self.diagnostics
+            .push(Diagnostic::error(message).at(span).hint(hint));
         Failed
     }
 
@@ -148,7 +152,10 @@ impl<'a> Parser<'a> {
             span.end = span.start + 1;
         }
         let found = if self.on_new_line() && self.level.previous.end > 0 || span.start == span.end {
-            span = Span { start: self.level.previous.end, ..self.level.previous };
+            span = Span {
+                start: self.level.previous.end,
+                ..self.level.previous
+            };
             "the end of the line".to_owned()
         } else {
             format!("`{}`", &self.text[span.range()])
@@ -169,8 +176,14 @@ impl<'a> Parser<'a> {
         let span = self.advance();
         let inner = Level {
             trees: &tree.children,
-            previous: Span { end: span.start + 1, ..span },
-            end: Span { start: span.end - 1, ..span },
+            previous: Span {
+                end: span.start + 1,
+                ..span
+            },
+            end: Span {
+                start: span.end - 1,
+                ..span
+            },
             lines_matter: bracket == '{',
             records_allowed: true,
         };
@@ -205,7 +218,10 @@ impl<'a> Parser<'a> {
 
     fn take_name(&mut self) -> Name {
         let span = self.advance();
-        Name { text: self.text[span.range()].into(), span }
+        Name {
+            text: self.text[span.range()].into(),
+            span,
+        }
     }
 
     /// The name in a definition.
@@ -215,14 +231,26 @@ impl<'a> Parser<'a> {
         match self.kind() {
             Some(Kind::Name) => self.function.declares_sp |= matches!(text, "sp" | "SP"),
             Some(Kind::Register(register)) => {
-                let kind = if matches!(*register, "z" | "nz" | "nc") { "condition" } else { "register" };
+                let kind = if matches!(*register, "z" | "nz" | "nc") {
+                    "condition"
+                } else {
+                    "register"
+                };
                 let message = format!("`{text}` is a {kind}, and cannot name {what}");
-                self.error(span, message, format!("choose another name, such as `{text}_`"));
+                self.error(
+                    span,
+                    message,
+                    format!("choose another name, such as `{text}_`"),
+                );
                 self.function.broken = true;
             }
             Some(Kind::Keyword(_)) if !self.on_new_line() => {
                 let message = format!("`{text}` is a keyword, and cannot name {what}");
-                return Err(self.error(span, message, format!("choose another name, such as `{text}_`")));
+                return Err(self.error(
+                    span,
+                    message,
+                    format!("choose another name, such as `{text}_`"),
+                ));
             }
             _ => {
                 let hint = "a name starts with a letter or `_`";
@@ -248,6 +276,9 @@ impl<'a> Parser<'a> {
         if self.at_statement_end() {
             return Ok(());
         }
-        Err(self.expected("the end of the statement", "write one statement on a line, or put `;` between them"))
+        Err(self.expected(
+            "the end of the statement",
+            "write one statement on a line, or put `;` between them",
+        ))
     }
 }

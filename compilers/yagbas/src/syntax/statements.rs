@@ -7,7 +7,9 @@ use crate::token::Kind;
 
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<Block> {
-        self.inside('{', "a body goes in braces", |parser| parser.nested(Self::statements))
+        self.inside('{', "a body goes in braces", |parser| {
+            parser.nested(Self::statements)
+        })
     }
 
     fn statements(&mut self) -> Parsed<Block> {
@@ -19,7 +21,10 @@ impl Parser<'_> {
             }
             let start = self.span();
             if let Ok(kind) = self.statement() {
-                statements.push(Statement { kind, span: self.span_from(start) });
+                statements.push(Statement {
+                    kind,
+                    span: self.span_from(start),
+                });
                 continue;
             }
             self.function.broken = true;
@@ -31,7 +36,10 @@ impl Parser<'_> {
                 self.advance();
             }
         }
-        Ok(Block { statements, end: self.level.end })
+        Ok(Block {
+            statements,
+            end: self.level.end,
+        })
     }
 
     fn statement(&mut self) -> Parsed<StatementKind> {
@@ -63,14 +71,28 @@ impl Parser<'_> {
     }
 
     fn simple_statement(&mut self) -> Parsed<StatementKind> {
-        let target = |parser: &mut Self| if parser.on_new_line() { None } else { parser.loop_name() };
+        let target = |parser: &mut Self| {
+            if parser.on_new_line() {
+                None
+            } else {
+                parser.loop_name()
+            }
+        };
         if self.eat("let") {
             if self.at("mut") && matches!(self.second_kind(), Some(Kind::Name)) {
                 let span = self.span();
-                return Err(self.error(span, "Yagbas has no `mut`", "remove it: every variable can be assigned"));
+                return Err(self.error(
+                    span,
+                    "Yagbas has no `mut`",
+                    "remove it: every variable can be assigned",
+                ));
             }
             let name = self.name("a variable")?;
-            Ok(StatementKind::Let(name, self.annotation()?, self.initializer()?))
+            Ok(StatementKind::Let(
+                name,
+                self.annotation()?,
+                self.initializer()?,
+            ))
         } else if self.eat("break") {
             Ok(StatementKind::Break(target(self)))
         } else if self.eat("continue") {
@@ -80,10 +102,18 @@ impl Parser<'_> {
             Ok(StatementKind::Return(value.transpose()?))
         } else if ["fn", "const", "static"].iter().any(|word| self.at(word)) {
             let span = self.span();
-            Err(self.error(span, "an item cannot be inside a function", "move it to the top level of the file"))
+            Err(self.error(
+                span,
+                "an item cannot be inside a function",
+                "move it to the top level of the file",
+            ))
         } else if self.at("for") && matches!(self.second_kind(), Some(Kind::Name)) {
             let span = self.span();
-            Err(self.error(span, "Yagbas has no `for`", "use `while` or `loop count times`"))
+            Err(self.error(
+                span,
+                "Yagbas has no `for`",
+                "use `while` or `loop count times`",
+            ))
         } else {
             self.assignment()
         }
@@ -99,7 +129,11 @@ impl Parser<'_> {
             return Ok(StatementKind::Expr(target));
         };
         self.advance();
-        Ok(StatementKind::Assign(target, Operator::parse(symbol), self.expression()?))
+        Ok(StatementKind::Assign(
+            target,
+            Operator::parse(symbol),
+            self.expression()?,
+        ))
     }
 
     fn loop_name(&mut self) -> Option<Name> {
@@ -116,10 +150,16 @@ impl Parser<'_> {
             }
             arms.push((condition, self.block()?));
             if !self.eat("else") {
-                return Ok(If { arms, otherwise: None });
+                return Ok(If {
+                    arms,
+                    otherwise: None,
+                });
             }
             if !self.eat("if") {
-                return Ok(If { arms, otherwise: Some(self.block()?) });
+                return Ok(If {
+                    arms,
+                    otherwise: Some(self.block()?),
+                });
             }
         }
     }

@@ -7,7 +7,11 @@ use tritboy_yagbas::{Build, Options, compile};
 /// Ten emulated seconds.
 const PATIENCE: u64 = 10 << 22;
 
-pub(crate) fn try_build(source: &str, files: &MemoryLoader, optimize: bool) -> Result<Build, String> {
+pub(crate) fn try_build(
+    source: &str,
+    files: &MemoryLoader,
+    optimize: bool,
+) -> Result<Build, String> {
     let mut sources = Sources::new();
     let root = sources.add_bytes("test.yag", source).unwrap();
     let mut options = Options::default();
@@ -26,7 +30,11 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn start(build: Build, model: Model) -> Self {
-        let machine = GameBoy::new(Cartridge::new(build.rom.clone()).unwrap(), &Config::new(model));
+        let machine = GameBoy::new(
+            Cartridge::new(build.rom.clone()).unwrap(),
+            &Config::new(model),
+        )
+        .unwrap();
         Self { build, machine }
     }
 
@@ -38,10 +46,17 @@ impl Run {
     }
 
     pub(crate) fn address(&self, name: &str) -> u16 {
-        self.build.debug.symbol(name).unwrap_or_else(|| panic!("no symbol {name}")).address
+        self.build
+            .debug
+            .symbol(name)
+            .unwrap_or_else(|| panic!("no symbol {name}"))
+            .address
     }
 
     pub(crate) fn bytes(&mut self, name: &str, count: usize) -> Vec<u8> {
-        (self.address(name)..=u16::MAX).take(count).map(|address| self.machine.peek(address)).collect()
+        (self.address(name)..=u16::MAX)
+            .take(count)
+            .map(|address| self.machine.peek(address))
+            .collect()
     }
 }

@@ -23,19 +23,25 @@ fn load_forms(target: &Term) -> &'static str {
         }
         Term::Pair(_) => "`rr = 1234`, `rr = rr` and `hl = sp + 12`; load memory a byte at a time",
         Term::AtHl => "`[hl] = r` and `[hl] = 12`",
-        Term::Indirect(_) | Term::Memory(..) => "`[...] = a` and `[ADDRESS] = sp`; only `[hl]` takes other values",
+        Term::Indirect(_) | Term::Memory(..) => {
+            "`[...] = a` and `[ADDRESS] = sp`; only `[hl]` takes other values"
+        }
         Term::Bit(..) => "`r.7 = true` and `r.7 = false`",
     }
 }
 
 fn modify_forms(target: &Term) -> &'static str {
     match target {
-        Term::Reg(Reg::A) => "`a += x`, `-=`, `&=`, `|=` and `^=` with a register, `[hl]` or a constant, and `a <<= 1` and `a >>= 1`",
+        Term::Reg(Reg::A) => {
+            "`a += x`, `-=`, `&=`, `|=` and `^=` with a register, `[hl]` or a constant, and `a <<= 1` and `a >>= 1`"
+        }
         Term::Reg(_) | Term::AtHl => {
             "`r++`, `r--`, `r += 4` and `r -= 4` (up to 4), `r <<= 1`, `r >>= 1`, `r |= MASK` and `r &= MASK`; \
              other arithmetic goes through `a`"
         }
-        Term::Pair(_) => "`rr++`, `rr--`, `rr += 4` and `rr -= 4` (up to 4), `rr <<= 1`, `rr >>= 1`, `hl += rr`, `hl += 1234` and `sp += 12`",
+        Term::Pair(_) => {
+            "`rr++`, `rr--`, `rr += 4` and `rr -= 4` (up to 4), `rr <<= 1`, `rr >>= 1`, `hl += rr`, `hl += 1234` and `sp += 12`"
+        }
         _ => "those on a register, a pair or `[hl]`; load other memory into `a` first",
     }
 }
@@ -52,15 +58,23 @@ fn alu(operator: Operator) -> Option<Alu> {
 }
 
 fn same_place(left: &Term, right: &Term) -> bool {
-    matches!((left, right), (Term::Pair(x), Term::Pair(y)) if x == y) || left.place().is_some() && left.place() == right.place()
+    matches!((left, right), (Term::Pair(x), Term::Pair(y)) if x == y)
+        || left.place().is_some() && left.place() == right.place()
 }
 
 impl Assembler<'_, '_> {
     pub(super) fn assign(&mut self, target: &Term, value: &ast::Expr) -> Outcome {
         let on_registers = self.names_register(value);
         match (&value.kind, target) {
-            (ExprKind::Call(name, arguments), Term::Reg(_) | Term::Pair(Pair::BC | Pair::DE | Pair::HL))
-                if self.checker.find(&name.text).is_none_or(|entry| matches!(self.checker.entries[entry].item.kind, ast::ItemKind::Function(_))) =>
+            (
+                ExprKind::Call(name, arguments),
+                Term::Reg(_) | Term::Pair(Pair::BC | Pair::DE | Pair::HL),
+            ) if self.checker.find(&name.text).is_none_or(|entry| {
+                matches!(
+                    self.checker.entries[entry].item.kind,
+                    ast::ItemKind::Function(_)
+                )
+            }) =>
             {
                 let result = match target {
                     Term::Pair(pair) => pair.halves().into_iter().flatten().collect(),
@@ -69,15 +83,29 @@ impl Assembler<'_, '_> {
                 };
                 self.call(name, arguments, result)
             }
-            (ExprKind::Binary(operator, left, right), _) if on_registers || self.reads_memory(value) => self.compute(target, *operator, left, right),
-            (ExprKind::Not(operand), Term::Reg(Reg::A)) if on_registers => self.then(target, operand, &[Instr::Bare(Bare::Cpl)]),
-            (ExprKind::Negate(operand), Term::Reg(Reg::A)) if on_registers => {
-                self.then(target, operand, &[Instr::Bare(Bare::Cpl), Instr::Inc(Operand::A)])
+            (ExprKind::Binary(operator, left, right), _)
+                if on_registers || self.reads_memory(value) =>
+            {
+                self.compute(target, *operator, left, right)
             }
-            (ExprKind::Builtin(name, arguments), _) if on_registers && &*name.text == "swap" && arguments.len() == 1 => match target.place() {
-                Some(place) => self.then(target, &arguments[0], &[Instr::Shift(Shift::Swap, place)]),
-                None => self.no_form(self.span, load_forms(target)),
-            },
+            (ExprKind::Not(operand), Term::Reg(Reg::A)) if on_registers => {
+                self.then(target, operand, &[Instr::Bare(Bare::Cpl)])
+            }
+            (ExprKind::Negate(operand), Term::Reg(Reg::A)) if on_registers => self.then(
+                target,
+                operand,
+                &[Instr::Bare(Bare::Cpl), Instr::Inc(Operand::A)],
+            ),
+            (ExprKind::Builtin(name, arguments), _)
+                if on_registers && &*name.text == "swap" && arguments.len() == 1 =>
+            {
+                match target.place() {
+                    Some(place) => {
+                        self.then(target, &arguments[0], &[Instr::Shift(Shift::Swap, place)])
+                    }
+                    None => self.no_form(self.span, load_forms(target)),
+                }
+            }
             _ => {
                 let source = self.term(value)?;
                 self.load(target, &source)
@@ -94,7 +122,9 @@ impl Assembler<'_, '_> {
 
     /// Brings `first` to `target` unless it is there, and goes on with `rest`.
     fn then(&mut self, target: &Term, first: &ast::Expr, rest: &[Instr]) -> Outcome {
-        if matches!(first.kind, ExprKind::Binary(..) | ExprKind::Call(..)) || !same_place(target, &self.term(first)?) {
+        if matches!(first.kind, ExprKind::Binary(..) | ExprKind::Call(..))
+            || !same_place(target, &self.term(first)?)
+        {
             self.assign(target, first)?;
         }
         self.emit_all(rest.iter().copied());
@@ -102,9 +132,17 @@ impl Assembler<'_, '_> {
     }
 
     /// `target = left operator right`
-    fn compute(&mut self, target: &Term, operator: Operator, left: &ast::Expr, right: &ast::Expr) -> Outcome {
+    fn compute(
+        &mut self,
+        target: &Term,
+        operator: Operator,
+        left: &ast::Expr,
+        right: &ast::Expr,
+    ) -> Outcome {
         let source = self.term(right)?;
-        if let (Term::Pair(Pair::HL), true, Some(offset)) = (target, self.is_sp(left), source.number()) {
+        if let (Term::Pair(Pair::HL), true, Some(offset)) =
+            (target, self.is_sp(left), source.number())
+        {
             let offset = self.stack_offset(operator, offset)?;
             self.emit(Instr::HlFromSp(offset));
             return Ok(());
@@ -114,12 +152,19 @@ impl Assembler<'_, '_> {
             Term::Reg(reg) => (*reg).into(),
             _ => crate::sm83::Regs::NONE,
         };
-        let right_is_overwritten = same_place(target, &source) || source.place().is_some_and(|place| place.reads().has(changed));
+        let right_is_overwritten = same_place(target, &source)
+            || source
+                .place()
+                .is_some_and(|place| place.reads().has(changed));
         if right_is_overwritten && !same_place(target, &self.term(left)?) {
             return match (operator, target) {
                 _ if !same_place(target, &source) => self.no_form(self.span, modify_forms(target)),
-                (Operator::Add | Operator::And | Operator::Or | Operator::Xor, _) => self.modify(target, operator, left),
-                (Operator::Subtract, Term::Reg(Reg::A)) if !matches!(left.kind, ExprKind::Register("a")) => {
+                (Operator::Add | Operator::And | Operator::Or | Operator::Xor, _) => {
+                    self.modify(target, operator, left)
+                }
+                (Operator::Subtract, Term::Reg(Reg::A))
+                    if !matches!(left.kind, ExprKind::Register("a")) =>
+                {
                     self.emit_all([Instr::Bare(Bare::Cpl), Instr::Inc(Operand::A)]);
                     self.modify(target, Operator::Add, left)
                 }
@@ -132,9 +177,15 @@ impl Assembler<'_, '_> {
 
     fn load(&mut self, target: &Term, source: &Term) -> Outcome {
         if let Term::Memory(address, _) = target
-            && address.root().is_some_and(|id| self.checker.program.statics[id.0].storage == Storage::Rom)
+            && address
+                .root()
+                .is_some_and(|id| self.checker.program.statics[id.0].storage == Storage::Rom)
         {
-            return self.refuse(self.span, "this is in ROM, and cannot be assigned", "declare it as `static ram`");
+            return self.refuse(
+                self.span,
+                "this is in ROM, and cannot be assigned",
+                "declare it as `static ram`",
+            );
         }
         let unresolved = Address::Fixed(0);
         match (target, source, target.place()) {
@@ -142,26 +193,57 @@ impl Assembler<'_, '_> {
             (_, _, Some(place)) if self.emit_on(|from| Instr::Ld(place, from), source)? => {}
             (Term::Reg(Reg::A), Term::Indirect(address), _) => self.emit(Instr::LoadA(*address)),
             (Term::Indirect(address), Term::Reg(Reg::A), _) => self.emit(Instr::StoreA(*address)),
-            (Term::Reg(Reg::A), Term::Memory(address, 1), _) => self.emit_with(Instr::LoadA(unresolved), address, 2)?,
-            (Term::Memory(address, 1), Term::Reg(Reg::A), _) => self.emit_with(Instr::StoreA(unresolved), address, 2)?,
-            (Term::Memory(address, 1 | 2), Term::Pair(Pair::SP), _) => self.emit_with(Instr::StoreSp(0), address, 2)?,
-            (&Term::Reg(reg), &Term::Indirect(address @ (Address::HlUp | Address::HlDown)), _) if reg.pair() != Pair::HL => {
-                self.emit_all([Instr::Ld(Operand::Reg(reg), Operand::AtHl), step_hl(address)]);
+            (Term::Reg(Reg::A), Term::Memory(address, 1), _) => {
+                self.emit_with(Instr::LoadA(unresolved), address, 2)?
             }
-            (&Term::Indirect(address @ (Address::HlUp | Address::HlDown)), Term::Reg(_) | Term::Constant(_), _) => {
+            (Term::Memory(address, 1), Term::Reg(Reg::A), _) => {
+                self.emit_with(Instr::StoreA(unresolved), address, 2)?
+            }
+            (Term::Memory(address, 1 | 2), Term::Pair(Pair::SP), _) => {
+                self.emit_with(Instr::StoreSp(0), address, 2)?
+            }
+            (&Term::Reg(reg), &Term::Indirect(address @ (Address::HlUp | Address::HlDown)), _)
+                if reg.pair() != Pair::HL =>
+            {
+                self.emit_all([
+                    Instr::Ld(Operand::Reg(reg), Operand::AtHl),
+                    step_hl(address),
+                ]);
+            }
+            (
+                &Term::Indirect(address @ (Address::HlUp | Address::HlDown)),
+                Term::Reg(_) | Term::Constant(_),
+                _,
+            ) => {
                 self.emit_on(|from| Instr::Ld(Operand::AtHl, from), source)?;
                 self.emit(step_hl(address));
             }
-            (&Term::Pair(pair), Term::Constant(value), _) if pair != Pair::AF => self.emit_with(Instr::LdPair(pair, 0), value, 2)?,
-            (Term::Pair(Pair::SP), Term::Pair(Pair::HL), _) => self.emit(Instr::Bare(Bare::SpFromHl)),
+            (&Term::Pair(pair), Term::Constant(value), _) if pair != Pair::AF => {
+                self.emit_with(Instr::LdPair(pair, 0), value, 2)?
+            }
+            (Term::Pair(Pair::SP), Term::Pair(Pair::HL), _) => {
+                self.emit(Instr::Bare(Bare::SpFromHl))
+            }
             (Term::Pair(Pair::HL), Term::Pair(Pair::SP), _) => self.emit(Instr::HlFromSp(0)),
-            (&Term::Pair(to), &Term::Pair(from), _) if to != Pair::SP && from != Pair::SP => match (to.halves(), from.halves()) {
-                _ if to == from => {}
-                (Some(to), Some(from)) => self.emit_all([Instr::copy(to[1], from[1]), Instr::copy(to[0], from[0])]),
-                _ => self.emit_all([Instr::Push(from), Instr::Pop(to)]),
-            },
+            (&Term::Pair(to), &Term::Pair(from), _) if to != Pair::SP && from != Pair::SP => {
+                match (to.halves(), from.halves()) {
+                    _ if to == from => {}
+                    (Some(to), Some(from)) => {
+                        self.emit_all([Instr::copy(to[1], from[1]), Instr::copy(to[0], from[0])])
+                    }
+                    _ => self.emit_all([Instr::Push(from), Instr::Pop(to)]),
+                }
+            }
             (&Term::Bit(place, bit), _, _) if matches!(source.number(), Some(0 | 1)) => {
-                self.emit(Instr::Bit(if source.number() == Some(1) { BitOp::Set } else { BitOp::Res }, bit, place));
+                self.emit(Instr::Bit(
+                    if source.number() == Some(1) {
+                        BitOp::Set
+                    } else {
+                        BitOp::Res
+                    },
+                    bit,
+                    place,
+                ));
             }
             _ => return self.no_form(self.span, load_forms(target)),
         }
@@ -169,7 +251,12 @@ impl Assembler<'_, '_> {
     }
 
     /// `target operator= value`
-    pub(super) fn modify(&mut self, target: &Term, operator: Operator, value: &ast::Expr) -> Outcome {
+    pub(super) fn modify(
+        &mut self,
+        target: &Term,
+        operator: Operator,
+        value: &ast::Expr,
+    ) -> Outcome {
         let source = self.term(value)?;
         self.modify_by(target, operator, &source)
     }
@@ -180,15 +267,30 @@ impl Assembler<'_, '_> {
         {
             return Ok(());
         }
-        let sign = if operator == Operator::Subtract { -1 } else { 1 };
+        let sign = if operator == Operator::Subtract {
+            -1
+        } else {
+            1
+        };
         match (target, operator, source, source.number()) {
             (Term::Pair(Pair::SP), Operator::Add | Operator::Subtract, _, Some(offset)) => {
                 let offset = self.stack_offset(operator, offset)?;
                 self.emit(Instr::AddSp(offset));
             }
-            (Term::Pair(Pair::HL), Operator::Add, &Term::Pair(pair), _) if pair != Pair::AF => self.emit(Instr::AddHl(pair)),
-            (_, Operator::Add | Operator::Subtract, _, Some(count)) if (-LONGEST_STEP..=LONGEST_STEP).contains(&count) => self.step(target, sign * count)?,
-            (Term::Pair(Pair::HL), Operator::Add | Operator::Subtract, Term::Constant(value), number) if sign == 1 || number.is_some() => {
+            (Term::Pair(Pair::HL), Operator::Add, &Term::Pair(pair), _) if pair != Pair::AF => {
+                self.emit(Instr::AddHl(pair))
+            }
+            (_, Operator::Add | Operator::Subtract, _, Some(count))
+                if (-LONGEST_STEP..=LONGEST_STEP).contains(&count) =>
+            {
+                self.step(target, sign * count)?
+            }
+            (
+                Term::Pair(Pair::HL),
+                Operator::Add | Operator::Subtract,
+                Term::Constant(value),
+                number,
+            ) if sign == 1 || number.is_some() => {
                 self.emit(Instr::Push(Pair::DE));
                 self.emit_with(Instr::LdPair(Pair::DE, 0), value, 2)?;
                 if let (-1, Some(number)) = (sign, number) {
@@ -201,8 +303,17 @@ impl Assembler<'_, '_> {
                 let once = self.shift_once(target, operator == Operator::ShiftLeft)?;
                 self.emit_all(once.repeat(count as usize));
             }
-            (Term::Reg(_) | Term::AtHl, Operator::Or | Operator::And, _, Some(mask @ -256..=255)) => {
-                let (op, bits) = if operator == Operator::Or { (BitOp::Set, mask) } else { (BitOp::Res, !mask) };
+            (
+                Term::Reg(_) | Term::AtHl,
+                Operator::Or | Operator::And,
+                _,
+                Some(mask @ -256..=255),
+            ) => {
+                let (op, bits) = if operator == Operator::Or {
+                    (BitOp::Set, mask)
+                } else {
+                    (BitOp::Res, !mask)
+                };
                 let bits = (0..8).filter(|bit| bits >> bit & 1 == 1);
                 self.emit_all(bits.filter_map(|bit| Some(Instr::Bit(op, bit, target.place()?))));
             }
@@ -217,12 +328,24 @@ impl Assembler<'_, '_> {
             Operator::Subtract => i8::try_from(offset.saturating_neg()).ok(),
             _ => None,
         };
-        offset.map_or_else(|| self.no_form(self.span, "`sp += e` and `hl = sp + e`, with e from -128 to 127"), Ok)
+        offset.map_or_else(
+            || {
+                self.no_form(
+                    self.span,
+                    "`sp += e` and `hl = sp + e`, with e from -128 to 127",
+                )
+            },
+            Ok,
+        )
     }
 
     fn shift_once(&mut self, target: &Term, left: bool) -> Outcome<Vec<Instr>> {
         let on = |op, reg| Instr::Shift(op, Operand::Reg(reg));
-        let halves = if let Term::Pair(pair) = target { pair.halves() } else { None };
+        let halves = if let Term::Pair(pair) = target {
+            pair.halves()
+        } else {
+            None
+        };
         Ok(match (target.place(), halves, left) {
             (Some(place), _, true) => vec![Instr::Shift(Shift::Sla, place)],
             (Some(place), _, false) => vec![Instr::Shift(Shift::Srl, place)],
@@ -248,5 +371,9 @@ impl Assembler<'_, '_> {
 }
 
 fn step_hl(address: Address) -> Instr {
-    if address == Address::HlUp { Instr::IncPair(Pair::HL) } else { Instr::DecPair(Pair::HL) }
+    if address == Address::HlUp {
+        Instr::IncPair(Pair::HL)
+    } else {
+        Instr::DecPair(Pair::HL)
+    }
 }

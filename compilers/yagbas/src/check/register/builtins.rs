@@ -56,10 +56,18 @@ pub(in crate::check) fn builtin_names() -> impl Iterator<Item = &'static str> + 
 impl Assembler<'_, '_> {
     pub(super) fn builtin(&mut self, name: &ast::Name, arguments: &[ast::Expr]) -> Outcome {
         let text = &*name.text;
-        let shared = INSTRUCTIONS.iter().map(|&(name, bare)| (name, Form::Bare(bare)));
+        let shared = INSTRUCTIONS
+            .iter()
+            .map(|&(name, bare)| (name, Form::Bare(bare)));
         let Some((_, form)) = shared.chain(FORMS).find(|form| form.0 == text) else {
-            if !matches!(self.checker.builtin(name, &[], self.span).kind, ExprKind::Error) {
-                return self.no_form(self.span, "assignments, calls and the built-ins that are instructions");
+            if !matches!(
+                self.checker.builtin(name, &[], self.span).kind,
+                ExprKind::Error
+            ) {
+                return self.no_form(
+                    self.span,
+                    "assignments, calls and the built-ins that are instructions",
+                );
             }
             return Err(Refused);
         };
@@ -71,7 +79,9 @@ impl Assembler<'_, '_> {
         if !self.checker.builtin_arity(name, arguments, arity) {
             return Err(Refused);
         }
-        let operand = arguments.last().map_or(Ok(Term::Other), |last| self.term(last))?;
+        let operand = arguments
+            .last()
+            .map_or(Ok(Term::Other), |last| self.term(last))?;
         match (form, &operand, operand.place()) {
             // With interrupts off and one pending, the CPU reads the byte after `halt` twice.
             (Form::Bare(Bare::Halt), ..) => self.emit_all([Bare::Halt, Bare::Nop].map(Instr::Bare)),
@@ -79,18 +89,30 @@ impl Assembler<'_, '_> {
             (Form::Alu(op), ..) if self.emit_on(|operand| Instr::Alu(op, operand), &operand)? => {}
             (Form::Shift(op), _, Some(place)) => self.emit(Instr::Shift(op, place)),
             (Form::Bit(op), _, Some(place)) => {
-                let bit = self.checker.number(&arguments[0], 0..=7, "a bit").ok_or(Refused)?;
+                let bit = self
+                    .checker
+                    .number(&arguments[0], 0..=7, "a bit")
+                    .ok_or(Refused)?;
                 self.emit(Instr::Bit(op, bit as u8, place));
             }
-            (Form::Stack(instr), &Term::Pair(pair), _) if pair != Pair::SP => self.emit(instr(pair)),
-            (Form::Transfer { returns: false }, Term::Pair(Pair::HL), _) => self.emit(Instr::Bare(Bare::JumpHl)),
+            (Form::Stack(instr), &Term::Pair(pair), _) if pair != Pair::SP => {
+                self.emit(instr(pair))
+            }
+            (Form::Transfer { returns: false }, Term::Pair(Pair::HL), _) => {
+                self.emit(Instr::Bare(Bare::JumpHl))
+            }
             (Form::Transfer { returns: true }, Term::Pair(Pair::HL), _) => {
-                self.emit(Instr::Call(None, Target::Function(self.checker.program.helper("call_hl"))));
+                self.emit(Instr::Call(
+                    None,
+                    Target::Function(self.checker.program.helper("call_hl")),
+                ));
             }
             (Form::Transfer { returns }, Term::Constant(address), _) => {
                 let instr = if returns { Instr::Call } else { Instr::Goto };
                 match address.kind {
-                    ExprKind::Address(Symbol::Function(function)) => self.emit(instr(None, Target::Function(function))),
+                    ExprKind::Address(Symbol::Function(function)) => {
+                        self.emit(instr(None, Target::Function(function)))
+                    }
                     _ => self.emit_with(instr(None, Target::Fixed(0)), address, 2)?,
                 }
             }
@@ -106,7 +128,10 @@ impl Assembler<'_, '_> {
                     Form::Transfer { .. } => &["hl", "function", "ADDRESS"],
                     _ => &["r", "[hl]"],
                 };
-                let forms: Vec<String> = operands.iter().map(|operand| format!("`{text}!({operand})`")).collect();
+                let forms: Vec<String> = operands
+                    .iter()
+                    .map(|operand| format!("`{text}!({operand})`"))
+                    .collect();
                 return self.no_form(self.span, &forms.join(", "));
             }
         }

@@ -26,7 +26,9 @@ impl Assembler<'_, '_> {
                 self.emit(Instr::Label(skip));
                 return Ok(());
             }
-            ExprKind::Binary(operator, left, right) if operator.is_comparison() && self.names_register(condition) => {
+            ExprKind::Binary(operator, left, right)
+                if operator.is_comparison() && self.names_register(condition) =>
+            {
                 return self.compare(*operator, left, right, when, target);
             }
             _ => match self.term(condition)? {
@@ -35,7 +37,9 @@ impl Assembler<'_, '_> {
                     Condition::NotZero
                 }
                 Term::Constant(value) if value.ty == Type::Bool && value.int().is_some() => {
-                    self.emit_all((value.int() == Some(when.into())).then_some(Instr::Jump(None, target)));
+                    self.emit_all(
+                        (value.int() == Some(when.into())).then_some(Instr::Jump(None, target)),
+                    );
                     return Ok(());
                 }
                 _ => return self.no_form(condition.span, FORMS),
@@ -46,14 +50,29 @@ impl Assembler<'_, '_> {
     }
 
     fn jump_if(&mut self, flag: Condition, when: bool, target: Label) {
-        self.emit(Instr::Jump(Some(if when { flag } else { flag.negated() }), target));
+        self.emit(Instr::Jump(
+            Some(if when { flag } else { flag.negated() }),
+            target,
+        ));
     }
 
-    fn compare(&mut self, operator: Operator, left: &ast::Expr, right: &ast::Expr, when: bool, target: Label) -> Outcome {
+    fn compare(
+        &mut self,
+        operator: Operator,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        when: bool,
+        target: Label,
+    ) -> Outcome {
         let span = left.span.to(right.span);
         let (x, y) = (self.term(left)?, self.term(right)?);
-        let exchange = !matches!(x, Term::Reg(Reg::A)) && (matches!(y, Term::Reg(Reg::A)) || matches!(x, Term::Constant(_)));
-        let (operator, x, y, first) = if exchange { (operator.mirrored(), y, x, right) } else { (operator, x, y, left) };
+        let exchange = !matches!(x, Term::Reg(Reg::A))
+            && (matches!(y, Term::Reg(Reg::A)) || matches!(x, Term::Constant(_)));
+        let (operator, x, y, first) = if exchange {
+            (operator.mirrored(), y, x, right)
+        } else {
+            (operator, x, y, left)
+        };
         if matches!(x, Term::Reg(Reg::A)) {
             if !self.emit_on(|operand| Instr::Alu(Alu::Cp, operand), &y)? {
                 return self.no_form(span, FORMS);
@@ -73,15 +92,20 @@ impl Assembler<'_, '_> {
             (&Term::Pair(pair), _) if pair.halves().is_some() => {
                 let [low, high] = pair.halves().unwrap_or([Reg::L, Reg::H]).map(Operand::Reg);
                 self.emit_all(test(low));
-                self.emit(Instr::Jump(Some(Condition::NotZero), if jump_if_zero { skip } else { target }));
+                self.emit(Instr::Jump(
+                    Some(Condition::NotZero),
+                    if jump_if_zero { skip } else { target },
+                ));
                 self.emit_all(test(high));
             }
-            (_, ExprKind::Binary(Operator::And, value, mask)) => match (self.term(value)?.place(), self.term(mask)?.number()) {
-                (Some(place), Some(mask @ 1..=0x80)) if mask.count_ones() == 1 => {
-                    self.emit(Instr::Bit(BitOp::Bit, mask.trailing_zeros() as u8, place));
+            (_, ExprKind::Binary(Operator::And, value, mask)) => {
+                match (self.term(value)?.place(), self.term(mask)?.number()) {
+                    (Some(place), Some(mask @ 1..=0x80)) if mask.count_ones() == 1 => {
+                        self.emit(Instr::Bit(BitOp::Bit, mask.trailing_zeros() as u8, place));
+                    }
+                    _ => return self.no_form(span, FORMS),
                 }
-                _ => return self.no_form(span, FORMS),
-            },
+            }
             _ => return self.no_form(span, FORMS),
         }
         self.jump_if(Condition::Zero, jump_if_zero, target);

@@ -14,8 +14,15 @@ pub(crate) fn inline_register_code(program: &mut Program) {
     let mut room = limits::FUNCTION_OPERATIONS;
     let expanded: Vec<_> = (program.functions.iter())
         .map(|function| {
-            let Body::Register(steps) = &function.body else { return None };
-            let mut inliner = Inliner { program, steps: Vec::new(), labels: label_count(steps), room: &mut room };
+            let Body::Register(steps) = &function.body else {
+                return None;
+            };
+            let mut inliner = Inliner {
+                program,
+                steps: Vec::new(),
+                labels: label_count(steps),
+                room: &mut room,
+            };
             inliner.copy(steps, 0, None, 0);
             Some(inliner.steps)
         })
@@ -28,7 +35,13 @@ pub(crate) fn inline_register_code(program: &mut Program) {
 }
 
 fn label_count(steps: &[(Step, Span)]) -> u32 {
-    let after = |(step, _): &(Step, Span)| if let Step::Instr(Instr::Label(label)) = step { label.0 + 1 } else { 0 };
+    let after = |(step, _): &(Step, Span)| {
+        if let Step::Instr(Instr::Label(label)) = step {
+            label.0 + 1
+        } else {
+            0
+        }
+    };
     steps.iter().map(after).max().unwrap_or(0)
 }
 
@@ -46,7 +59,9 @@ impl<'a> Inliner<'a> {
         for (step, span) in steps {
             let instr = match (step, exit) {
                 (Step::Instr(Instr::Label(label)), _) => Instr::Label(Label(base + label.0)),
-                (&Step::Instr(Instr::Jump(condition, label)), _) => Instr::Jump(condition, Label(base + label.0)),
+                (&Step::Instr(Instr::Jump(condition, label)), _) => {
+                    Instr::Jump(condition, Label(base + label.0))
+                }
                 (&Step::Instr(Instr::Ret(condition)), Some(exit)) => Instr::Jump(condition, exit),
                 _ if depth < DEPTH && self.callee(step).is_some() => {
                     let callee = self.callee(step).unwrap_or_default();
@@ -67,10 +82,18 @@ impl<'a> Inliner<'a> {
 
     /// The body to put in place of a bare call. One that counts a loop in its frame stays a call.
     fn callee(&self, step: &Step) -> Option<&'a [(Step, Span)]> {
-        let Step::Instr(Instr::Call(None, Target::Function(id))) = step else { return None };
+        let Step::Instr(Instr::Call(None, Target::Function(id))) = step else {
+            return None;
+        };
         let function = &self.program.functions[id.0];
-        let Body::Register(steps) = &function.body else { return None };
+        let Body::Register(steps) = &function.body else {
+            return None;
+        };
         let fits = function.inline == Inline::Always && steps.len() <= *self.room;
-        (fits && !steps.iter().any(|(step, _)| matches!(step, Step::FrameAddress(_)))).then_some(steps)
+        (fits
+            && !steps
+                .iter()
+                .any(|(step, _)| matches!(step, Step::FrameAddress(_))))
+        .then_some(steps)
     }
 }

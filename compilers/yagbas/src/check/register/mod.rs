@@ -38,11 +38,18 @@ struct Assembler<'c, 'a> {
 
 /// The registers of a parameter or result, low byte first.
 fn registers_of(name: &str) -> Option<Vec<Reg>> {
-    Reg::parse(name).map(|reg| vec![reg]).or_else(|| Some(Pair::parse(name)?.halves()?.to_vec()))
+    Reg::parse(name)
+        .map(|reg| vec![reg])
+        .or_else(|| Some(Pair::parse(name)?.halves()?.to_vec()))
 }
 
 impl Checker<'_> {
-    pub(super) fn register_function(&mut self, function: FunctionId, body: &ast::Block, first_register: Span) -> Body {
+    pub(super) fn register_function(
+        &mut self,
+        function: FunctionId,
+        body: &ast::Block,
+        first_register: Span,
+    ) -> Body {
         let mut assembler = Assembler {
             checker: self,
             function,
@@ -58,20 +65,43 @@ impl Checker<'_> {
         Body::Register(assembler.steps)
     }
 
-    pub(super) fn register_signature(&mut self, function: &ast::Function, parameters: Vec<Type>, first_register: Span) -> Signature {
+    pub(super) fn register_signature(
+        &mut self,
+        function: &ast::Function,
+        parameters: Vec<Type>,
+        first_register: Span,
+    ) -> Signature {
         let mut taken = Regs::NONE;
         let mut homes = Vec::new();
         for (parameter, ty) in function.parameters.iter().zip(&parameters) {
             let name = &parameter.name;
-            let registers = parameter.register.and_then(registers_of).unwrap_or_default();
+            let registers = parameter
+                .register
+                .and_then(registers_of)
+                .unwrap_or_default();
             if registers.is_empty() {
                 let message = format!("`{}` cannot be a parameter of register code", name.text);
-                self.not_register_code(name.span, message, first_register, "name the parameter after a register, such as `a` or `hl`");
+                self.not_register_code(
+                    name.span,
+                    message,
+                    first_register,
+                    "name the parameter after a register, such as `a` or `hl`",
+                );
             } else if registers.iter().any(|&reg| taken.has(reg)) {
-                self.error(name.span, "two parameters share a register", "give each its own");
-            } else if *ty != Type::Error && ty.scalar().map(|int| usize::from(int.bytes)) != Some(registers.len()) {
+                self.error(
+                    name.span,
+                    "two parameters share a register",
+                    "give each its own",
+                );
+            } else if *ty != Type::Error
+                && ty.scalar().map(|int| usize::from(int.bytes)) != Some(registers.len())
+            {
                 let message = format!("`{}` does not fit `{}`", self.type_name(ty), name.text);
-                self.error(parameter.ty.span, message, "a register holds a one-byte type, and a pair a two-byte type");
+                self.error(
+                    parameter.ty.span,
+                    message,
+                    "a register holds a one-byte type, and a pair a two-byte type",
+                );
             }
             taken = registers.iter().fold(taken, |taken, &reg| taken | reg);
             homes.push(registers);
@@ -80,21 +110,43 @@ impl Checker<'_> {
             None => (Type::Unit, Vec::new()),
             Some(ast::Output::Type(ty)) => {
                 let hint = "name the register that holds it, such as `-> a` or `-> hl`";
-                self.not_register_code(ty.span, "register code returns its result in a register".into(), first_register, hint);
+                self.not_register_code(
+                    ty.span,
+                    "register code returns its result in a register".into(),
+                    first_register,
+                    hint,
+                );
                 (Type::Error, Vec::new())
             }
             Some(ast::Output::Registers(names, span)) => {
-                let parts: Option<Vec<_>> = names.iter().rev().map(|name| registers_of(name)).collect();
+                let parts: Option<Vec<_>> =
+                    names.iter().rev().map(|name| registers_of(name)).collect();
                 let registers = parts.unwrap_or_default().concat();
-                let distinct = registers.iter().fold(Regs::NONE, |set, &reg| set | reg).iter().count();
+                let distinct = registers
+                    .iter()
+                    .fold(Regs::NONE, |set, &reg| set | reg)
+                    .iter()
+                    .count();
                 if matches!(distinct, 1 | 2 | 4) && distinct == registers.len() {
                     (Type::Int(Int::new(distinct as u8, false)), registers)
                 } else {
-                    (self.error(*span, "a result cannot go here", "name one, two or four different bytes: `a`, `hl` or `(de, hl)`").ty, Vec::new())
+                    (
+                        self.error(
+                            *span,
+                            "a result cannot go here",
+                            "name one, two or four different bytes: `a`, `hl` or `(de, hl)`",
+                        )
+                        .ty,
+                        Vec::new(),
+                    )
                 }
             }
         };
-        Signature { parameters, result, registers: Some((homes, registers)) }
+        Signature {
+            parameters,
+            result,
+            registers: Some((homes, registers)),
+        }
     }
 
     fn not_register_code(&mut self, span: Span, message: String, first_register: Span, hint: &str) {
@@ -103,7 +155,9 @@ impl Checker<'_> {
             let name = self.sources.slice(first_register);
             diagnostic = diagnostic
                 .label(first_register, "this makes the function register code")
-                .hint(format!("or, if `{name}` was meant as a variable, choose another name"));
+                .hint(format!(
+                    "or, if `{name}` was meant as a variable, choose another name"
+                ));
         }
         self.diagnostics.push(diagnostic);
     }
@@ -123,14 +177,23 @@ impl Assembler<'_, '_> {
         Label(self.labels - 1)
     }
 
-    fn refuse<T>(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
+    fn refuse<T>(
+        &mut self,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Outcome<T> {
         self.checker.error(span, message, hint);
         Err(Refused)
     }
 
     /// Refuses a statement that no instruction fits, and says which forms exist.
     fn no_form<T>(&mut self, span: Span, forms: &str) -> Outcome<T> {
-        self.refuse(span, "the CPU has no instruction for this", format!("the forms are {forms}"))
+        self.refuse(
+            span,
+            "the CPU has no instruction for this",
+            format!("the forms are {forms}"),
+        )
     }
 
     fn block(&mut self, block: &ast::Block) {
@@ -146,7 +209,12 @@ impl Assembler<'_, '_> {
         match &statement.kind {
             StatementKind::Let(..) => {
                 let hint = "keep the value in a register or a static";
-                self.checker.not_register_code(span, "register code has no `let`".into(), self.first_register, hint);
+                self.checker.not_register_code(
+                    span,
+                    "register code has no `let`".into(),
+                    self.first_register,
+                    hint,
+                );
             }
             StatementKind::Assign(target, operator, value) => {
                 let target = self.term(target)?;
@@ -158,21 +226,41 @@ impl Assembler<'_, '_> {
             StatementKind::Expr(expr) => match &expr.kind {
                 ast::ExprKind::Step(operator, target) => {
                     let target = self.term(target)?;
-                    self.step(&target, if *operator == ast::Operator::Add { 1 } else { -1 })?;
+                    self.step(
+                        &target,
+                        if *operator == ast::Operator::Add {
+                            1
+                        } else {
+                            -1
+                        },
+                    )?;
                 }
                 ast::ExprKind::Call(name, arguments) => self.call(name, arguments, Vec::new())?,
                 ast::ExprKind::Builtin(name, arguments) => self.builtin(name, arguments)?,
-                _ => return self.no_form(span, "assignments, `r++`, `r--`, calls and built-ins; `cp!(x)` only compares"),
+                _ => {
+                    return self.no_form(
+                        span,
+                        "assignments, `r++`, `r--`, calls and built-ins; `cp!(x)` only compares",
+                    );
+                }
             },
             StatementKind::If(chain) => self.if_chain(chain),
-            StatementKind::Loop(name, repetition, body) => self.repeat(name.as_ref(), repetition, body),
+            StatementKind::Loop(name, repetition, body) => {
+                self.repeat(name.as_ref(), repetition, body)
+            }
             StatementKind::Block(block) => self.block(block),
             StatementKind::Break(name) => {
-                let depth = self.checker.loop_target("break", name.as_ref(), span).ok_or(Refused)?;
+                let depth = self
+                    .checker
+                    .loop_target("break", name.as_ref(), span)
+                    .ok_or(Refused)?;
                 self.emit(Instr::Jump(None, self.loops[depth].1));
             }
             StatementKind::Continue(name) => {
-                let depth = self.checker.loop_target("continue", name.as_ref(), span).ok_or(Refused)?;
+                let depth = self
+                    .checker
+                    .loop_target("continue", name.as_ref(), span)
+                    .ok_or(Refused)?;
                 self.emit(Instr::Jump(None, self.loops[depth].0));
             }
             StatementKind::Return(value) => {
@@ -186,8 +274,14 @@ impl Assembler<'_, '_> {
     }
 
     fn return_value(&mut self, value: &ast::Expr) -> Outcome {
-        let signature = self.checker.program.functions[self.function.0].signature.clone();
-        let target = match signature.registers.as_ref().map(|registers| &registers.1[..]) {
+        let signature = self.checker.program.functions[self.function.0]
+            .signature
+            .clone();
+        let target = match signature
+            .registers
+            .as_ref()
+            .map(|registers| &registers.1[..])
+        {
             _ if signature.result == Type::Error => return Err(Refused),
             Some(&[reg]) => Some(Term::Reg(reg)),
             Some(&[low, high]) => Pair::of(low, high).map(Term::Pair),
@@ -196,7 +290,11 @@ impl Assembler<'_, '_> {
         match (target, &value.kind) {
             (Some(Term::Reg(reg)), ast::ExprKind::Register(name)) if reg.name() == *name => Ok(()),
             (Some(target), _) => self.assign(&target, value),
-            (None, _) => self.refuse(value.span, "this function has no register for a result", "declare one, such as `-> a` or `-> hl`"),
+            (None, _) => self.refuse(
+                value.span,
+                "this function has no register for a result",
+                "declare one, such as `-> a` or `-> hl`",
+            ),
         }
     }
 
@@ -228,7 +326,10 @@ impl Assembler<'_, '_> {
             }
         }
         self.emit(Instr::Label(top));
-        self.checker.context.loops.push((name.map(|name| name.text.clone()), false));
+        self.checker
+            .context
+            .loops
+            .push((name.map(|name| name.text.clone()), false));
         self.loops.push((next, end));
         self.block(body);
         self.loops.pop();
@@ -252,18 +353,30 @@ impl Assembler<'_, '_> {
     fn start_count(&mut self, count: &ast::Expr) -> Outcome<Vec<Result<Reg, usize>>> {
         let registers = match self.term(count)? {
             Term::Reg(reg) => vec![reg],
-            Term::Pair(pair) if pair.halves().is_some() => pair.halves().into_iter().flatten().collect(),
+            Term::Pair(pair) if pair.halves().is_some() => {
+                pair.halves().into_iter().flatten().collect()
+            }
             Term::Constant(_) => {
-                let count = self.checker.number(count, 0..=0xFFFF, "a number of times").ok_or(Refused)?;
+                let count = self
+                    .checker
+                    .number(count, 0..=0xFFFF, "a number of times")
+                    .ok_or(Refused)?;
                 let bytes = &count.to_le_bytes()[..if count > 0xFF { 2 } else { 1 }];
                 let counters: Vec<_> = (self.counters..).map(Err).take(bytes.len()).collect();
                 self.counters += bytes.len();
                 for (&counter, byte) in counters.iter().zip(bytes) {
-                    self.on_counter(counter, |it| Instr::Ld(it, Operand::Imm(byte.wrapping_add(1))));
+                    self.on_counter(counter, |it| {
+                        Instr::Ld(it, Operand::Imm(byte.wrapping_add(1)))
+                    });
                 }
                 return Ok(counters);
             }
-            _ => return self.no_form(count.span, "`loop r times`, `loop rr times` and `loop 8 times`"),
+            _ => {
+                return self.no_form(
+                    count.span,
+                    "`loop r times`, `loop rr times` and `loop 8 times`",
+                );
+            }
         };
         self.emit_all(registers.iter().map(|&reg| Instr::Inc(Operand::Reg(reg))));
         Ok(registers.into_iter().map(Ok).collect())
@@ -293,15 +406,26 @@ impl Assembler<'_, '_> {
         };
         let signature = self.checker.program.functions[function.0].signature.clone();
         if signature.result.is_aggregate() || signature.parameters.iter().any(Type::is_aggregate) {
-            return self.refuse(name.span, "register code cannot pass or receive an array or a struct", "use a pointer");
+            return self.refuse(
+                name.span,
+                "register code cannot pass or receive an array or a struct",
+                "use a pointer",
+            );
         }
-        let result_bytes = signature.result.scalar().map_or(0, |int| usize::from(int.bytes));
+        let result_bytes = signature
+            .result
+            .scalar()
+            .map_or(0, |int| usize::from(int.bytes));
         if !result.is_empty() && result.len() != result_bytes && signature.result != Type::Error {
             let message = format!("the result of `{}` does not fit here", name.text);
             return self.refuse(self.span, message, format!("it is {result_bytes} bytes"));
         }
         let bare = arguments.is_empty() && signature.registers.is_some();
-        if !bare && !self.checker.argument_count_fits(function, arguments.len(), self.span) {
+        if !bare
+            && !self
+                .checker
+                .argument_count_fits(function, arguments.len(), self.span)
+        {
             return Err(Refused);
         }
         let mut bytes = Vec::new();
@@ -332,12 +456,25 @@ impl Assembler<'_, '_> {
             _ => Vec::new(),
         };
         if registers.is_empty() || registers.len() > width {
-            let hint = format!("pass a register or a constant that fits `{}`", self.checker.type_name(ty));
+            let hint = format!(
+                "pass a register or a constant that fits `{}`",
+                self.checker.type_name(ty)
+            );
             return self.refuse(argument.span, "register code cannot pass this", hint);
         }
-        let zero = crate::hir::Expr { kind: ExprKind::Int(0), ty: Type::U8, span: argument.span };
+        let zero = crate::hir::Expr {
+            kind: ExprKind::Int(0),
+            ty: Type::U8,
+            span: argument.span,
+        };
         let padding = std::iter::repeat_with(|| Argument::Constant(zero.clone(), 0));
-        bytes.extend(registers.into_iter().map(Argument::Register).chain(padding).take(width));
+        bytes.extend(
+            registers
+                .into_iter()
+                .map(Argument::Register)
+                .chain(padding)
+                .take(width),
+        );
         Ok(())
     }
 }

@@ -25,12 +25,40 @@ struct Machine<'a> {
 
 /// The bytes of each static when `main` returns.
 pub(super) fn final_state(program: &Program) -> Option<Vec<(String, Vec<u8>)>> {
-    let mut machine = Machine { program, cells: Vec::new(), names: Vec::new(), fuel: FUEL, calls: 0 };
-    program.statics.iter().for_each(|(it, _, values)| machine.declare(&it.name, values));
+    let mut machine = Machine {
+        program,
+        cells: Vec::new(),
+        names: Vec::new(),
+        fuel: FUEL,
+        calls: 0,
+    };
+    program
+        .statics
+        .iter()
+        .for_each(|(it, _, values)| machine.declare(&it.name, values));
     machine.block(&program.main, 0).ok()?;
     let mut cells = machine.cells.iter();
-    let mut bytes = |ty| program.parts(ty).iter().flat_map(|int| cells.next().unwrap().to_le_bytes().into_iter().take(int.bytes)).collect();
-    Some(program.statics.iter().map(|(it, ..)| (it.name.clone(), bytes(it.ty))).collect())
+    let mut bytes = |ty| {
+        program
+            .parts(ty)
+            .iter()
+            .flat_map(|int| {
+                cells
+                    .next()
+                    .unwrap()
+                    .to_le_bytes()
+                    .into_iter()
+                    .take(int.bytes)
+            })
+            .collect()
+    };
+    Some(
+        program
+            .statics
+            .iter()
+            .map(|(it, ..)| (it.name.clone(), bytes(it.ty)))
+            .collect(),
+    )
 }
 
 fn apply(op: &str, int: Int, x: i64, y: i64) -> i64 {
@@ -80,7 +108,9 @@ impl<'a> Machine<'a> {
         if let Some(index) = &place.index {
             cell += self.number(index)? as usize * parts.len();
         }
-        Ok(place.field.map_or((cell, parts.clone()), |field| (cell + field, vec![parts[field]])))
+        Ok(place.field.map_or((cell, parts.clone()), |field| {
+            (cell + field, vec![parts[field]])
+        }))
     }
 
     fn number(&mut self, expr: &'a Expr) -> Outcome<i64> {
@@ -88,22 +118,36 @@ impl<'a> Machine<'a> {
     }
 
     fn values(&mut self, expr: &'a Expr) -> Outcome<Vec<i64>> {
-        let cost = if let Expr::Binary("*" | "/" | "%" | "<<" | ">>", int, ..) = expr { 5 * int.bytes * int.bytes } else { 1 };
+        let cost = if let Expr::Binary("*" | "/" | "%" | "<<" | ">>", int, ..) = expr {
+            5 * int.bytes * int.bytes
+        } else {
+            1
+        };
         self.fuel = self.fuel.checked_sub(cost).ok_or(Stop::OutOfFuel)?;
         Ok(vec![match expr {
             Expr::Literal(value, _) => *value,
-            Expr::Read(place) => return self.locate(place).map(|(cell, parts)| self.cells[cell..][..parts.len()].to_vec()),
+            Expr::Read(place) => {
+                return self
+                    .locate(place)
+                    .map(|(cell, parts)| self.cells[cell..][..parts.len()].to_vec());
+            }
             Expr::Address(place) => self.locate(place)?.0 as i64,
             Expr::Unary('-', int, operand) => int.wrap(-self.number(operand)?),
             Expr::Unary(_, int, operand) => int.wrap(!self.number(operand)?),
-            Expr::Binary(op, int, left, right) => apply(op, *int, self.number(left)?, self.number(right)?),
+            Expr::Binary(op, int, left, right) => {
+                apply(op, *int, self.number(left)?, self.number(right)?)
+            }
             Expr::Logical(op, left, right) => match self.number(left)? {
                 first if (first == 1) == (*op == "||") => first,
                 _ => self.number(right)?,
             },
             Expr::Not(operand) => 1 - self.number(operand)?,
             Expr::Cast(int, operand) => int.wrap(self.number(operand)?),
-            Expr::Choose(parts) => return self.number(&parts[0]).and_then(|truth| self.values(&parts[2 - truth as usize])),
+            Expr::Choose(parts) => {
+                return self
+                    .number(&parts[0])
+                    .and_then(|truth| self.values(&parts[2 - truth as usize]));
+            }
             Expr::Call(function, arguments) => return self.call(*function, arguments),
             Expr::Record(fields) => return fields.iter().map(|field| self.number(field)).collect(),
         }])
@@ -111,11 +155,22 @@ impl<'a> Machine<'a> {
 
     fn call(&mut self, function: usize, arguments: &'a [Expr]) -> Outcome<Vec<i64>> {
         let function = &self.program.functions[function];
-        let values: Vec<_> = arguments.iter().map(|argument| self.values(argument)).collect::<Outcome<_>>()?;
+        let values: Vec<_> = arguments
+            .iter()
+            .map(|argument| self.values(argument))
+            .collect::<Outcome<_>>()?;
         let names = self.names.len();
-        function.parameters.iter().zip(values).for_each(|(it, values)| self.declare(&it.name, &values));
+        function
+            .parameters
+            .iter()
+            .zip(values)
+            .for_each(|(it, values)| self.declare(&it.name, &values));
         self.calls += 1;
-        let outcome = if self.calls > DEEPEST_CALL { Err(Stop::OutOfFuel) } else { self.block(&function.body, 0) };
+        let outcome = if self.calls > DEEPEST_CALL {
+            Err(Stop::OutOfFuel)
+        } else {
+            self.block(&function.body, 0)
+        };
         self.calls -= 1;
         self.names.truncate(names);
         match outcome {
@@ -126,7 +181,9 @@ impl<'a> Machine<'a> {
 
     fn block(&mut self, statements: &'a [Statement], depth: usize) -> Outcome<()> {
         let names = self.names.len();
-        let outcome = statements.iter().try_for_each(|statement| self.statement(statement, depth));
+        let outcome = statements
+            .iter()
+            .try_for_each(|statement| self.statement(statement, depth));
         self.names.truncate(names);
         outcome
     }
@@ -143,7 +200,11 @@ impl<'a> Machine<'a> {
     fn statement(&mut self, statement: &'a Statement, depth: usize) -> Outcome<()> {
         match statement {
             Statement::Let(it, value) => {
-                let values = value.as_ref().map_or(Ok(vec![0; self.program.parts(it.ty).len()]), |value| self.values(value))?;
+                let values = value
+                    .as_ref()
+                    .map_or(Ok(vec![0; self.program.parts(it.ty).len()]), |value| {
+                        self.values(value)
+                    })?;
                 self.declare(&it.name, &values);
             }
             Statement::Assign(place, op, value) => {
@@ -154,7 +215,11 @@ impl<'a> Machine<'a> {
                 }
             }
             Statement::If(condition, then, otherwise) => {
-                let taken = if self.number(condition)? == 1 { then } else { otherwise };
+                let taken = if self.number(condition)? == 1 {
+                    then
+                } else {
+                    otherwise
+                };
                 self.block(taken, depth)?;
             }
             Statement::Times(count, body) => {
@@ -163,11 +228,15 @@ impl<'a> Machine<'a> {
                     left -= 1;
                 }
             }
-            Statement::While(condition, body) => while self.number(condition)? == 1 && self.round(body, depth)? {},
+            Statement::While(condition, body) => {
+                while self.number(condition)? == 1 && self.round(body, depth)? {}
+            }
             Statement::Leave(keyword, depth) => return Err(Stop::Leave(keyword, *depth)),
             Statement::Return(value) => return Err(Stop::Return(self.values(value)?)),
             Statement::Advance(pointer) => {
-                let (cell, Type::Pointer(element)) = (self.cell(&pointer.name), pointer.ty) else { unreachable!() };
+                let (cell, Type::Pointer(element)) = (self.cell(&pointer.name), pointer.ty) else {
+                    unreachable!()
+                };
                 self.cells[cell] += self.program.parts(element_type(element)).len() as i64;
             }
         }

@@ -1,8 +1,12 @@
 //! Makes a random program from a seed. Every index is in range, and recursion is bounded.
 
-use super::program::{Expr, Function, Int, Place, Program, Statement, Type, Variable, element_type};
+use super::program::{
+    Expr, Function, Int, Place, Program, Statement, Type, Variable, element_type,
+};
 
-const ARITHMETIC: [&str; 14] = ["+", "+", "+", "-", "-", "*", "/", "%", "&", "|", "^", "^", "<<", ">>"];
+const ARITHMETIC: [&str; 14] = [
+    "+", "+", "+", "-", "-", "*", "/", "%", "&", "|", "^", "^", "<<", ">>",
+];
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
 
 #[derive(Clone)]
@@ -34,11 +38,23 @@ fn binary(op: &'static str, int: Int, left: Expr, right: Expr) -> Expr {
 }
 
 fn whole(variable: &Variable) -> Place {
-    Place { variable: variable.clone(), index: None, field: None }
+    Place {
+        variable: variable.clone(),
+        index: None,
+        field: None,
+    }
 }
 
 pub(super) fn program(seed: u64) -> Program {
-    let mut it = Generator { state: seed, program: Program::default(), visible: Vec::new(), names: 0, loops: Vec::new(), function: None, recursive: false };
+    let mut it = Generator {
+        state: seed,
+        program: Program::default(),
+        visible: Vec::new(),
+        names: 0,
+        loops: Vec::new(),
+        function: None,
+        recursive: false,
+    };
     it.recursive = it.one_in(3);
     it.program.fields = (0..2 + it.below(3)).map(|_| it.int()).collect();
     (0..3 + it.below(4)).for_each(|index| it.add_static(index));
@@ -74,7 +90,10 @@ impl Generator {
     }
 
     fn int(&mut self) -> Int {
-        Int { bytes: self.pick(&[1, 1, 1, 1, 2, 2, 2, 4]), signed: self.one_in(3) }
+        Int {
+            bytes: self.pick(&[1, 1, 1, 1, 2, 2, 2, 4]),
+            signed: self.one_in(3),
+        }
     }
 
     fn number(&mut self, int: Int) -> i64 {
@@ -89,8 +108,16 @@ impl Generator {
 
     fn declare(&mut self, ty: Type, writable: bool, bound: Option<usize>) -> Variable {
         self.names += 1;
-        let variable = Variable { name: format!("v{}", self.names), ty, is_static: false };
-        self.visible.push(Visible { variable: variable.clone(), writable, bound });
+        let variable = Variable {
+            name: format!("v{}", self.names),
+            ty,
+            is_static: false,
+        };
+        self.visible.push(Visible {
+            variable: variable.clone(),
+            writable,
+            bound,
+        });
         variable
     }
 
@@ -101,7 +128,10 @@ impl Generator {
             0 => Type::Record,
             1 | 2 => Type::Int(self.int()),
             3 => Type::Array(Some(Int::U8), self.pick(&[255, 256, 300])),
-            9 => Type::Int(Int { bytes: 2, signed: false }),
+            9 => Type::Int(Int {
+                bytes: 2,
+                signed: false,
+            }),
             _ => Type::Array(element, self.pick(&[2, 4, 5, 8, 16, 33])),
         };
         let storage = match self.below(6) {
@@ -109,9 +139,22 @@ impl Generator {
             1 if !matches!(ty, Type::Array(..)) => "hram",
             _ => "ram",
         };
-        let variable = Variable { name: format!("S{index}"), ty, is_static: true };
-        let values = self.program.parts(ty).into_iter().map(|int| self.number(int)).collect();
-        self.visible.push(Visible { variable: variable.clone(), writable: storage != "rom", bound: None });
+        let variable = Variable {
+            name: format!("S{index}"),
+            ty,
+            is_static: true,
+        };
+        let values = self
+            .program
+            .parts(ty)
+            .into_iter()
+            .map(|int| self.number(int))
+            .collect();
+        self.visible.push(Visible {
+            variable: variable.clone(),
+            writable: storage != "rom",
+            bound: None,
+        });
         self.program.statics.push((variable, storage, values));
     }
 
@@ -129,20 +172,42 @@ impl Generator {
             parameters.push(self.declare(ty, true, None));
         }
         self.visible.truncate(outer);
-        let result = if self.one_in(8) { Type::Record } else { Type::Int(self.int()) };
-        Function { parameters, result, attribute: self.pick(&["", "", "#[inline(never)] ", "#[inline] "]), body: Vec::new() }
+        let result = if self.one_in(8) {
+            Type::Record
+        } else {
+            Type::Int(self.int())
+        };
+        Function {
+            parameters,
+            result,
+            attribute: self.pick(&["", "", "#[inline(never)] ", "#[inline] "]),
+            body: Vec::new(),
+        }
     }
 
     fn define(&mut self, function: usize) {
-        let (outer, Function { parameters, result, .. }) = (self.visible.len(), &self.program.functions[function]);
+        let (
+            outer,
+            Function {
+                parameters, result, ..
+            },
+        ) = (self.visible.len(), &self.program.functions[function]);
         let (result, countdown) = (*result, whole(&parameters[0]));
         let parameters = parameters.iter().enumerate();
-        self.visible.extend(parameters.map(|(index, it)| Visible { variable: it.clone(), writable: index > 0, bound: None }));
+        self.visible.extend(parameters.map(|(index, it)| Visible {
+            variable: it.clone(),
+            writable: index > 0,
+            bound: None,
+        }));
         self.function = Some(function);
         let mut body = Vec::new();
         if self.recursive {
             let done = binary("==", Int::U8, Expr::Read(countdown), literal(0, Int::U8));
-            body.push(Statement::If(done, vec![Statement::Return(self.value(result, 0))], Vec::new()));
+            body.push(Statement::If(
+                done,
+                vec![Statement::Return(self.value(result, 0))],
+                Vec::new(),
+            ));
         }
         body.extend(self.statements(3, 2));
         body.push(Statement::Return(self.value(result, 2)));
@@ -151,29 +216,63 @@ impl Generator {
     }
 
     /// A place of the type wanted, or of any integer or record type.
-    fn place(&mut self, wanted: Option<Type>, writable: bool, depth: usize) -> Option<(Place, Type)> {
+    fn place(
+        &mut self,
+        wanted: Option<Type>,
+        writable: bool,
+        depth: usize,
+    ) -> Option<(Place, Type)> {
         (0..12).find_map(|_| {
-            let recent = self.visible.len().saturating_sub(if self.one_in(2) { 4 } else { 99 });
+            let recent = self
+                .visible
+                .len()
+                .saturating_sub(if self.one_in(2) { 4 } else { 99 });
             let it = self.pick(&self.visible[recent..].to_vec());
             let (mut ty, length) = match it.variable.ty {
                 Type::Array(element, length) => (element_type(element), Some(length)),
                 Type::Pointer(target) => (element_type(target), None),
                 ty => (ty, None),
             };
-            let field = (ty == Type::Record && wanted != Some(ty) && (wanted.is_some() || !self.one_in(6))).then(|| self.below(self.program.fields.len()));
+            let field =
+                (ty == Type::Record && wanted != Some(ty) && (wanted.is_some() || !self.one_in(6)))
+                    .then(|| self.below(self.program.fields.len()));
             ty = field.map_or(ty, |field| Type::Int(self.program.fields[field]));
-            (wanted.is_none_or(|wanted| wanted == ty) && (it.writable || !writable))
-                .then(|| (Place { variable: it.variable, index: length.map(|length| Box::new(self.index(length, depth))), field }, ty))
+            (wanted.is_none_or(|wanted| wanted == ty) && (it.writable || !writable)).then(|| {
+                (
+                    Place {
+                        variable: it.variable,
+                        index: length.map(|length| Box::new(self.index(length, depth))),
+                        field,
+                    },
+                    ty,
+                )
+            })
         })
     }
 
     /// Makes no call, since the order of a call and the place's other effects is not promised.
     fn index(&mut self, length: usize, depth: usize) -> Expr {
-        let counters: Vec<Visible> = self.visible.iter().filter(|it| it.bound.is_some_and(|bound| bound <= length)).cloned().collect();
+        let counters: Vec<Visible> = self
+            .visible
+            .iter()
+            .filter(|it| it.bound.is_some_and(|bound| bound <= length))
+            .cloned()
+            .collect();
         if !counters.is_empty() && !self.one_in(5) {
-            let Visible { variable, bound: Some(bound), .. } = self.pick(&counters) else { unreachable!() };
-            let (Type::Int(int), counter) = (variable.ty, Expr::Read(whole(&variable))) else { unreachable!() };
-            let room = length.min(if int.bytes == 1 { 127 } else { 999 }).saturating_sub(bound);
+            let Visible {
+                variable,
+                bound: Some(bound),
+                ..
+            } = self.pick(&counters)
+            else {
+                unreachable!()
+            };
+            let (Type::Int(int), counter) = (variable.ty, Expr::Read(whole(&variable))) else {
+                unreachable!()
+            };
+            let room = length
+                .min(if int.bytes == 1 { 127 } else { 999 })
+                .saturating_sub(bound);
             return match self.below(5) {
                 0 => binary("+", int, counter, literal(self.below(room + 1) as i64, int)),
                 1 if bound > 0 => binary("-", int, literal(bound as i64 - 1, int), counter),
@@ -181,43 +280,85 @@ impl Generator {
                 _ => counter,
             };
         }
-        let int = Int { bytes: if length > 255 { 2 } else { self.pick(&[1, 1, 2]) }, signed: false };
-        let base = (depth > 0).then(|| self.place(None, false, depth - 1)).flatten().filter(|it| it.1 != Type::Record);
+        let int = Int {
+            bytes: if length > 255 {
+                2
+            } else {
+                self.pick(&[1, 1, 2])
+            },
+            signed: false,
+        };
+        let base = (depth > 0)
+            .then(|| self.place(None, false, depth - 1))
+            .flatten()
+            .filter(|it| it.1 != Type::Record);
         match base {
-            Some((place, _)) => binary("%", int, Expr::Cast(int, Box::new(Expr::Read(place))), literal(length as i64, int)),
+            Some((place, _)) => binary(
+                "%",
+                int,
+                Expr::Cast(int, Box::new(Expr::Read(place))),
+                literal(length as i64, int),
+            ),
             None => literal(self.below(length) as i64, int),
         }
     }
 
     fn value(&mut self, ty: Type, depth: usize) -> Expr {
-        let call = (depth > 0 && self.one_in(3)).then(|| self.call(ty, depth - 1)).flatten();
+        let call = (depth > 0 && self.one_in(3))
+            .then(|| self.call(ty, depth - 1))
+            .flatten();
         match (call, ty) {
             (Some(call), _) => call,
             (_, Type::Int(int)) => self.integer(int, depth),
-            _ => match self.place(Some(ty), false, depth).filter(|_| self.one_in(2)) {
+            _ => match self
+                .place(Some(ty), false, depth)
+                .filter(|_| self.one_in(2))
+            {
                 Some((place, _)) => Expr::Read(place),
-                None => Expr::Record(self.program.fields.clone().into_iter().map(|int| self.integer(int, depth.min(1))).collect()),
+                None => Expr::Record(
+                    self.program
+                        .fields
+                        .clone()
+                        .into_iter()
+                        .map(|int| self.integer(int, depth.min(1)))
+                        .collect(),
+                ),
             },
         }
     }
 
     fn call(&mut self, ty: Type, depth: usize) -> Option<Expr> {
-        let callable = self.function.filter(|_| !self.recursive).unwrap_or(self.program.functions.len());
+        let callable = self
+            .function
+            .filter(|_| !self.recursive)
+            .unwrap_or(self.program.functions.len());
         let function = (callable > 0).then(|| self.below(callable))?;
-        let Function { parameters, result, .. } = &self.program.functions[function];
-        let (types, result): (Vec<Type>, Type) = (parameters[1..].iter().map(|it| it.ty).collect(), *result);
+        let Function {
+            parameters, result, ..
+        } = &self.program.functions[function];
+        let (types, result): (Vec<Type>, Type) =
+            (parameters[1..].iter().map(|it| it.ty).collect(), *result);
         let mut arguments = vec![match self.function.filter(|_| self.recursive) {
-            Some(own) => binary("-", Int::U8, Expr::Read(whole(&self.program.functions[own].parameters[0])), literal(1, Int::U8)),
+            Some(own) => binary(
+                "-",
+                Int::U8,
+                Expr::Read(whole(&self.program.functions[own].parameters[0])),
+                literal(1, Int::U8),
+            ),
             None => literal(1 + self.below(3) as i64, Int::U8),
         }];
         for ty in types {
             arguments.push(match ty {
-                Type::Pointer(target) => Expr::Address(self.place(Some(element_type(target)), true, depth)?.0),
+                Type::Pointer(target) => {
+                    Expr::Address(self.place(Some(element_type(target)), true, depth)?.0)
+                }
                 ty => self.value(ty, depth),
             });
         }
         match (ty, result) {
-            (Type::Int(int), Type::Int(_)) => Some(Expr::Cast(int, Box::new(Expr::Call(function, arguments)))),
+            (Type::Int(int), Type::Int(_)) => {
+                Some(Expr::Cast(int, Box::new(Expr::Call(function, arguments))))
+            }
             _ => (ty == result).then_some(Expr::Call(function, arguments)),
         }
     }
@@ -241,52 +382,97 @@ impl Generator {
                 Some((place, _)) => Expr::Read(place),
                 None => literal(7, int),
             },
-            ("/" | "%", _) => literal(Some(self.number(int)).filter(|&divisor| divisor != 0).unwrap_or(10), int),
+            ("/" | "%", _) => literal(
+                Some(self.number(int))
+                    .filter(|&divisor| divisor != 0)
+                    .unwrap_or(10),
+                int,
+            ),
             (_, 0) => literal(self.number(int), int),
             _ => self.operand(int, depth),
         }
     }
 
     fn integer(&mut self, int: Int, depth: usize) -> Expr {
-        match if depth == 0 { self.below(5) } else { 3 + self.below(16) } {
+        match if depth == 0 {
+            self.below(5)
+        } else {
+            3 + self.below(16)
+        } {
             0 => literal(self.number(int), int),
             1..=5 => match self.place(None, false, depth) {
                 Some((place, Type::Int(own))) if own == int => Expr::Read(place),
                 Some((place, Type::Int(_))) => Expr::Cast(int, Box::new(Expr::Read(place))),
                 _ => literal(self.number(int), int),
             },
-            6 => Expr::Unary(self.pick(&['-', '!']), int, Box::new(self.integer(int, depth - 1))),
+            6 => Expr::Unary(
+                self.pick(&['-', '!']),
+                int,
+                Box::new(self.integer(int, depth - 1)),
+            ),
             7 | 8 => {
                 let from = self.int();
                 Expr::Cast(int, Box::new(self.integer(from, depth - 1)))
             }
             9 if self.one_in(2) => Expr::Cast(int, Box::new(self.condition(depth - 1))),
-            9 => Expr::Choose(Box::new([self.condition(depth - 1), self.integer(int, depth - 1), self.integer(int, depth - 1)])),
-            10 => self.call(Type::Int(int), depth - 1).unwrap_or(literal(1, int)),
+            9 => Expr::Choose(Box::new([
+                self.condition(depth - 1),
+                self.integer(int, depth - 1),
+                self.integer(int, depth - 1),
+            ])),
+            10 => self
+                .call(Type::Int(int), depth - 1)
+                .unwrap_or(literal(1, int)),
             _ => {
                 let op = self.pick(&ARITHMETIC);
-                let (left, right) = (self.integer(int, depth - 1), self.right_operand(op, int, depth - 1));
+                let (left, right) = (
+                    self.integer(int, depth - 1),
+                    self.right_operand(op, int, depth - 1),
+                );
                 // A constant count that is negative would be an error.
-                let right = if op.len() == 2 { self.unsigned(right) } else { right };
-                if op.len() == 1 && !"/%".contains(op) && self.one_in(4) { binary(op, int, right, left) } else { binary(op, int, left, right) }
+                let right = if op.len() == 2 {
+                    self.unsigned(right)
+                } else {
+                    right
+                };
+                if op.len() == 1 && !"/%".contains(op) && self.one_in(4) {
+                    binary(op, int, right, left)
+                } else {
+                    binary(op, int, left, right)
+                }
             }
         }
     }
 
     fn unsigned(&mut self, count: Expr) -> Expr {
         match count {
-            Expr::Binary(_, int, ..) => Expr::Cast(Int { signed: false, ..int }, Box::new(count)),
+            Expr::Binary(_, int, ..) => Expr::Cast(
+                Int {
+                    signed: false,
+                    ..int
+                },
+                Box::new(count),
+            ),
             _ => count,
         }
     }
 
     fn condition(&mut self, depth: usize) -> Expr {
         match self.below(8) {
-            0 | 1 if depth > 0 => Expr::Logical(self.pick(&["&&", "||"]), Box::new(self.condition(depth - 1)), Box::new(self.condition(depth - 1))),
+            0 | 1 if depth > 0 => Expr::Logical(
+                self.pick(&["&&", "||"]),
+                Box::new(self.condition(depth - 1)),
+                Box::new(self.condition(depth - 1)),
+            ),
             2 if depth > 0 => Expr::Not(Box::new(self.condition(depth - 1))),
             _ => {
                 let int = self.int();
-                binary(self.pick(&COMPARISONS), int, self.integer(int, depth), self.right_operand("", int, depth.min(1)))
+                binary(
+                    self.pick(&COMPARISONS),
+                    int,
+                    self.integer(int, depth),
+                    self.right_operand("", int, depth.min(1)),
+                )
             }
         }
     }
@@ -295,14 +481,34 @@ impl Generator {
     fn block(&mut self, length: usize, depth: usize) -> Vec<Statement> {
         let outer = self.visible.len();
         let mut statements = self.statements(length, depth);
-        let (hash, int) = (whole(&self.visible[0].variable), Int { bytes: 2, signed: false });
-        for it in self.visible.split_off(outer).into_iter().filter(|it| it.writable) {
+        let (hash, int) = (
+            whole(&self.visible[0].variable),
+            Int {
+                bytes: 2,
+                signed: false,
+            },
+        );
+        for it in self
+            .visible
+            .split_off(outer)
+            .into_iter()
+            .filter(|it| it.writable)
+        {
             if let Type::Int(own) = it.variable.ty {
                 let mut value = Expr::Read(whole(&it.variable));
                 if own.bytes == 4 {
-                    value = binary("^", own, binary(">>", own, value.clone(), literal(16, Int::U8)), value);
+                    value = binary(
+                        "^",
+                        own,
+                        binary(">>", own, value.clone(), literal(16, Int::U8)),
+                        value,
+                    );
                 }
-                statements.push(Statement::Assign(hash.clone(), self.pick(&["+", "^"]), Expr::Cast(int, Box::new(value))));
+                statements.push(Statement::Assign(
+                    hash.clone(),
+                    self.pick(&["+", "^"]),
+                    Expr::Cast(int, Box::new(value)),
+                ));
             }
         }
         statements
@@ -320,7 +526,15 @@ impl Generator {
                 }
                 9 | 10 => {
                     let (condition, then) = (self.condition(2), self.block(2, depth - 1));
-                    out.push(Statement::If(condition, then, if self.one_in(2) { self.block(2, depth - 1) } else { Vec::new() }));
+                    out.push(Statement::If(
+                        condition,
+                        then,
+                        if self.one_in(2) {
+                            self.block(2, depth - 1)
+                        } else {
+                            Vec::new()
+                        },
+                    ));
                 }
                 11 => self.walk(depth - 1, &mut out),
                 12 => {
@@ -349,20 +563,40 @@ impl Generator {
             Type::Int(int) if self.one_in(2) => {
                 let op = self.pick(&ARITHMETIC);
                 let value = self.right_operand(op, int, 2);
-                Statement::Assign(place, op, if op.len() == 2 { self.unsigned(value) } else { value })
+                Statement::Assign(
+                    place,
+                    op,
+                    if op.len() == 2 {
+                        self.unsigned(value)
+                    } else {
+                        value
+                    },
+                )
             }
-            Type::Record if place.index.is_some() => Statement::Assign(place, "", self.value(ty, 0)),
+            Type::Record if place.index.is_some() => {
+                Statement::Assign(place, "", self.value(ty, 0))
+            }
             _ => Statement::Assign(place, "", self.value(ty, 2)),
         })
     }
 
     fn leave(&mut self) -> Vec<Statement> {
+        let returns = self.one_in(4);
         match self.function {
-            Some(function) if self.loops.is_empty() || self.one_in(4) => vec![Statement::Return(self.value(self.program.functions[function].result, 1))],
+            Some(function) if self.loops.is_empty() || returns => vec![Statement::Return(
+                self.value(self.program.functions[function].result, 1),
+            )],
             _ if self.loops.is_empty() => self.assignment().into_iter().collect(),
             _ => {
                 let depth = self.below(self.loops.len());
-                vec![Statement::Leave(if self.loops[depth] && self.one_in(2) { "continue" } else { "break" }, depth)]
+                vec![Statement::Leave(
+                    if self.loops[depth] && self.one_in(2) {
+                        "continue"
+                    } else {
+                        "break"
+                    },
+                    depth,
+                )]
             }
         }
     }
@@ -376,10 +610,27 @@ impl Generator {
 
     /// A `while` with a counter that goes up or down, and is visible afterwards.
     fn count(&mut self, depth: usize, out: &mut Vec<Statement>) {
-        let bound = if depth == 0 || self.one_in(4) { self.pick(&[2, 4, 5, 8, 16, 33, 255, 256, 300]) } else { self.pick(&[2, 4, 5, 8]) };
-        let int = Some(self.int()).filter(|int| bound < 128 || int.bytes > 1 || (bound == 255 && !int.signed)).unwrap_or(Int { bytes: 2, signed: false });
+        let bound = if depth == 0 || self.one_in(4) {
+            self.pick(&[2, 4, 5, 8, 16, 33, 255, 256, 300])
+        } else {
+            self.pick(&[2, 4, 5, 8])
+        };
+        let int = Some(self.int())
+            .filter(|int| bound < 128 || int.bytes > 1 || (bound == 255 && !int.signed))
+            .unwrap_or(Int {
+                bytes: 2,
+                signed: false,
+            });
         let far = match self.one_in(3) && bound < 128 {
-            true => Expr::Cast(int, Box::new(binary("%", Int::U8, self.integer(Int::U8, 1), literal(bound as i64 + 1, Int::U8)))),
+            true => Expr::Cast(
+                int,
+                Box::new(binary(
+                    "%",
+                    Int::U8,
+                    self.integer(Int::U8, 1),
+                    literal(bound as i64 + 1, Int::U8),
+                )),
+            ),
             false => literal(bound as i64, int),
         };
         let limit = self.declare(Type::Int(int), false, None);
@@ -390,14 +641,41 @@ impl Generator {
         let (start, condition, body) = if self.one_in(3) {
             let mut body = self.body(true, depth);
             body.insert(0, step("-", 1));
-            (far, binary(self.pick(&[">", "!="]), int, read, literal(0, int)), body)
+            (
+                far,
+                binary(self.pick(&[">", "!="]), int, read, literal(0, int)),
+                body,
+            )
         } else {
             let (mut body, is_simple) = (self.body(false, depth), !self.one_in(3) || bound > 120);
-            body.push(step("+", if is_simple { 1 } else { 1 + self.below(3) as i64 }));
+            body.push(step(
+                "+",
+                if is_simple {
+                    1
+                } else {
+                    1 + self.below(3) as i64
+                },
+            ));
             let start = if is_simple { 0 } else { self.below(3) as i64 };
-            (literal(start, int), binary(if is_simple { self.pick(&["<", "<", "!="]) } else { "<" }, int, read, far), body)
+            (
+                literal(start, int),
+                binary(
+                    if is_simple {
+                        self.pick(&["<", "<", "!="])
+                    } else {
+                        "<"
+                    },
+                    int,
+                    read,
+                    far,
+                ),
+                body,
+            )
         };
-        out.extend([Statement::Let(counter, Some(start)), Statement::While(condition, body)]);
+        out.extend([
+            Statement::Let(counter, Some(start)),
+            Statement::While(condition, body),
+        ]);
         if let Some(counter) = self.visible.last_mut() {
             counter.bound = None;
         }
@@ -406,12 +684,20 @@ impl Generator {
     /// A loop that moves a pointer along an array.
     fn walk(&mut self, depth: usize, out: &mut Vec<Statement>) {
         let array = self.pick(&self.visible.clone());
-        let Type::Array(element, length) = array.variable.ty else { return };
-        let first = Place { index: Some(Box::new(literal(0, Int::U8))), ..whole(&array.variable) };
+        let Type::Array(element, length) = array.variable.ty else {
+            return;
+        };
+        let first = Place {
+            index: Some(Box::new(literal(0, Int::U8))),
+            ..whole(&array.variable)
+        };
         let pointer = self.declare(Type::Pointer(element), array.writable, None);
         let mut body = self.body(false, depth);
         body.push(Statement::Advance(pointer.clone()));
         self.visible.pop();
-        out.extend([Statement::Let(pointer, Some(Expr::Address(first))), Statement::Times(literal(length.min(40) as i64, Int::U8), body)]);
+        out.extend([
+            Statement::Let(pointer, Some(Expr::Address(first))),
+            Statement::Times(literal(length.min(40) as i64, Int::U8), body),
+        ]);
     }
 }

@@ -19,16 +19,23 @@ fn check(seed: u64) -> Result<(), String> {
         .unwrap();
     let source = program.to_string();
     for optimize in [false, true] {
-        let fail = |what: String| format!("{source}\n// seed {seed}, optimize = {optimize}: {what}");
+        let fail =
+            |what: String| format!("{source}\n// seed {seed}, optimize = {optimize}: {what}");
         let built = std::panic::catch_unwind(|| try_build(&source, &MemoryLoader::new(), optimize));
-        let mut run = Run::start(built.map_err(|_| fail("panic".into()))?.map_err(fail)?, Model::Dmg);
+        let mut run = Run::start(
+            built.map_err(|_| fail("panic".into()))?.map_err(fail)?,
+            Model::Dmg,
+        );
         run.machine.set_video(false);
         if !run.reaches_breakpoint() {
             return Err(fail("never ends".into()));
         }
         for (name, bytes) in &expected {
             if run.build.debug.symbol(name).is_some() && run.bytes(name, bytes.len()) != *bytes {
-                return Err(fail(format!("{name} is {:?}, not {bytes:?}", run.bytes(name, bytes.len()))));
+                return Err(fail(format!(
+                    "{name} is {:?}, not {bytes:?}",
+                    run.bytes(name, bytes.len())
+                )));
             }
         }
     }
@@ -39,8 +46,18 @@ fn check(seed: u64) -> Result<(), String> {
 fn evaluator_plain_and_optimised_agree() {
     let seeds = std::env::var("YAGBAS_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").unwrap();
-    let failures = (first.parse().unwrap()..end.parse().unwrap()).filter_map(|seed| check(seed).err());
+    let failures =
+        (first.parse().unwrap()..end.parse().unwrap()).filter_map(|seed| check(seed).err());
     let failures: Vec<String> = failures.take(20).collect();
-    let summaries: Vec<&str> = failures.iter().filter_map(|failure| failure.split_once("// seed")).map(|parts| parts.1).collect();
-    assert!(failures.is_empty(), "{}\n{}", failures.iter().min_by_key(|it| it.len()).unwrap(), summaries.join("\n"));
+    let summaries: Vec<&str> = failures
+        .iter()
+        .filter_map(|failure| failure.split_once("// seed"))
+        .map(|parts| parts.1)
+        .collect();
+    assert!(
+        failures.is_empty(),
+        "{}\n{}",
+        failures.iter().min_by_key(|it| it.len()).unwrap(),
+        summaries.join("\n")
+    );
 }

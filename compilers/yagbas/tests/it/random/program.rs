@@ -9,11 +9,18 @@ pub(super) struct Int {
 }
 
 impl Int {
-    pub(super) const U8: Self = Self { bytes: 1, signed: false };
+    pub(super) const U8: Self = Self {
+        bytes: 1,
+        signed: false,
+    };
 
     pub(super) fn wrap(self, value: i64) -> i64 {
         let spare = 64 - 8 * self.bytes;
-        if self.signed { value << spare >> spare } else { ((value as u64) << spare >> spare) as i64 }
+        if self.signed {
+            value << spare >> spare
+        } else {
+            ((value as u64) << spare >> spare) as i64
+        }
     }
 }
 
@@ -95,7 +102,10 @@ impl Program {
             Type::Int(int) => vec![int],
             Type::Record => self.fields.clone(),
             Type::Array(element, length) => self.parts(element_type(element)).repeat(length),
-            Type::Pointer(_) => vec![Int { bytes: 4, signed: false }],
+            Type::Pointer(_) => vec![Int {
+                bytes: 4,
+                signed: false,
+            }],
         }
     }
 }
@@ -105,16 +115,33 @@ pub(super) fn element_type(element: Option<Int>) -> Type {
 }
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn record<T: Display>(values: &[T]) -> String {
-    format!("Rec {{ {} }}", list(values.iter().enumerate().map(|(index, value)| format!("m{index} = {value}"))))
+    format!(
+        "Rec {{ {} }}",
+        list(
+            values
+                .iter()
+                .enumerate()
+                .map(|(index, value)| format!("m{index} = {value}"))
+        )
+    )
 }
 
 impl Display for Int {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        write!(f, "{}{}", if self.signed { 'i' } else { 'u' }, self.bytes * 8)
+        write!(
+            f,
+            "{}{}",
+            if self.signed { 'i' } else { 'u' },
+            self.bytes * 8
+        )
     }
 }
 
@@ -132,10 +159,18 @@ impl Display for Type {
 impl Display for Place {
     fn fmt(&self, f: &mut Formatter) -> Result {
         let is_address = self.variable.is_static || matches!(self.variable.ty, Type::Pointer(_));
-        let star = if is_address && self.index.is_none() && self.field.is_none() { "*" } else { "" };
+        let star = if is_address && self.index.is_none() && self.field.is_none() {
+            "*"
+        } else {
+            ""
+        };
         write!(f, "{star}{}", self.variable.name)?;
-        self.index.iter().try_for_each(|index| write!(f, "[{index}]"))?;
-        self.field.iter().try_for_each(|field| write!(f, ".m{field}"))
+        self.index
+            .iter()
+            .try_for_each(|index| write!(f, "[{index}]"))?;
+        self.field
+            .iter()
+            .try_for_each(|field| write!(f, ".m{field}"))
     }
 }
 
@@ -146,10 +181,16 @@ impl Display for Expr {
             Self::Read(place) => place.fmt(f),
             Self::Address(place) => write!(f, "&{place}"),
             Self::Unary(op, _, operand) => write!(f, "({op}{operand})"),
-            Self::Binary(op, _, left, right) | Self::Logical(op, left, right) => write!(f, "({left} {op} {right})"),
+            Self::Binary(op, _, left, right) | Self::Logical(op, left, right) => {
+                write!(f, "({left} {op} {right})")
+            }
             Self::Not(operand) => write!(f, "!{operand}"),
             Self::Cast(int, operand) => write!(f, "({operand} as {int})"),
-            Self::Choose(parts) => write!(f, "(if {} {{ {} }} else {{ {} }})", parts[0], parts[1], parts[2]),
+            Self::Choose(parts) => write!(
+                f,
+                "(if {} {{ {} }} else {{ {} }})",
+                parts[0], parts[1], parts[2]
+            ),
             Self::Call(function, arguments) => write!(f, "f{function}({})", list(arguments)),
             Self::Record(values) => write!(f, "({})", record(values)),
         }
@@ -170,8 +211,10 @@ fn block(f: &mut Formatter, statements: &[Statement], indent: usize, depth: usiz
                 f.write_str(" else ")?;
                 block(f, otherwise, indent + 1, depth)?;
             }
-            Statement::Times(count, body) => write!(f, "'l{depth}: loop {count} times ").and_then(|()| block(f, body, indent + 1, depth + 1))?,
-            Statement::While(condition, body) => write!(f, "'l{depth}: while {condition} ").and_then(|()| block(f, body, indent + 1, depth + 1))?,
+            Statement::Times(count, body) => write!(f, "'l{depth}: loop {count} times ")
+                .and_then(|()| block(f, body, indent + 1, depth + 1))?,
+            Statement::While(condition, body) => write!(f, "'l{depth}: while {condition} ")
+                .and_then(|()| block(f, body, indent + 1, depth + 1))?,
             Statement::Leave(keyword, depth) => write!(f, "{keyword} 'l{depth}")?,
             Statement::Return(value) => write!(f, "return {value}")?,
             Statement::Advance(pointer) => write!(f, "{}++", pointer.name)?,
@@ -183,10 +226,21 @@ fn block(f: &mut Formatter, statements: &[Statement], indent: usize, depth: usiz
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        writeln!(f, "struct Rec {{ {} }}", list(self.fields.iter().enumerate().map(|(index, int)| format!("m{index}: {int}"))))?;
+        writeln!(
+            f,
+            "struct Rec {{ {} }}",
+            list(
+                self.fields
+                    .iter()
+                    .enumerate()
+                    .map(|(index, int)| format!("m{index}: {int}"))
+            )
+        )?;
         for (it, storage, values) in &self.statics {
             let value = match it.ty {
-                Type::Array(None, _) => format!("[{}]", list(values.chunks(self.fields.len()).map(record))),
+                Type::Array(None, _) => {
+                    format!("[{}]", list(values.chunks(self.fields.len()).map(record)))
+                }
                 Type::Array(..) => format!("[{}]", list(values)),
                 Type::Record => record(values),
                 _ => list(values),
@@ -194,8 +248,17 @@ impl Display for Program {
             writeln!(f, "static {storage} {}: {} = {value}", it.name, it.ty)?;
         }
         for (index, function) in self.functions.iter().enumerate() {
-            let parameters = list(function.parameters.iter().map(|it| format!("{}: {}", it.name, it.ty)));
-            write!(f, "{}fn f{index}({parameters}) -> {} ", function.attribute, function.result)?;
+            let parameters = list(
+                function
+                    .parameters
+                    .iter()
+                    .map(|it| format!("{}: {}", it.name, it.ty)),
+            );
+            write!(
+                f,
+                "{}fn f{index}({parameters}) -> {} ",
+                function.attribute, function.result
+            )?;
             block(f, &function.body, 0, 0)?;
             f.write_str("\n")?;
         }
