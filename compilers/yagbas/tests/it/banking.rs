@@ -1,0 +1,1 @@
+//! Programs that grow past 32 KiB.
