@@ -95,3 +95,32 @@ fn a_damaged_state_is_refused_or_runs() {
     }
     assert!(refused > 100 && ran > 100, "{refused} refused, {ran} ran");
 }
+
+/// Counts in BC for ever, and counts frames at $C000 and in cartridge RAM.
+fn counting_rom() -> Vec<u8> {
+    let enable_ram = [0x3E, 0x0A, 0xEA, 0, 0];
+    let code = [0x21, 0, 0xC0, 0x36, 0, 0x3E, 1, 0xE0, 0xFF, 0xFB, 0x03, 0x18, 0xFD];
+    let mut rom = rom(&[&enable_ram[..], &code].concat(), true);
+    rom[0x40..0x46].copy_from_slice(&[0x34, 0x7E, 0xEA, 0, 0xA0, 0xD9]);
+    rom
+}
+
+/// The fixtures were saved at cycle 400,000 by the first release, and must never be remade.
+#[test]
+fn states_in_format_1_still_load() {
+    let fixtures: [(Model, &[u8]); 2] = [
+        (Model::Cgb, include_bytes!("../fixtures/format-1-cgb.state")),
+        (Model::Sgb, include_bytes!("../fixtures/format-1-sgb.state")),
+    ];
+    for (model, state) in fixtures {
+        let mut loaded = console(&counting_rom(), model, true);
+        loaded.load_state(state).unwrap();
+        assert!((400_000..400_024).contains(&loaded.cycles()));
+        let [loaded, straight] = [loaded, console(&counting_rom(), model, true)].map(|mut gameboy| {
+            gameboy.run(1_000_000, Events::empty());
+            (gameboy.registers(), gameboy.peek(0xC000), gameboy.peek(0xA000))
+        });
+        assert_eq!(loaded, straight);
+        assert!(loaded.1 >= 14 && loaded.1 == loaded.2);
+    }
+}
