@@ -2,6 +2,7 @@
 
 mod cases;
 mod disks;
+mod examples;
 mod files;
 mod playing;
 mod upstream;

@@ -12,3 +12,5 @@ pub(crate) const LINKED_ITEMS: usize = 1_000_000;
 pub(crate) const NAME_BYTES: usize = 1000;
 /// A build gives up after so many errors, and says no more after so many warnings.
 pub(crate) const DIAGNOSTICS: usize = 200;
+/// The most names that are compared with a misspelt one.
+pub(crate) const SUGGESTIONS: usize = 5000;

@@ -327,10 +327,13 @@ fn undefined(name: &str, span: Span, scope: &Scope, in_assembly: bool) -> Diagno
         }
         "symbol" => "define it as a label or with `v>`; the ports' names need `head-nspin=stdnsp`"
             .to_owned(),
+        _ if name.contains('.') => "check the prefix, and that its module declares this".to_owned(),
+        "table" => format!("declare it with `table {name},WIDTH,HEIGHT`"),
         "variable" => format!("declare it with `var {name}=0`"),
         _ => format!("declare it with `{kind} {name}`"),
     };
-    let alike = scope.keys().filter_map(|known| known.strip_suffix(suffix));
+    let searched = scope.keys().filter(|_| scope.len() <= limits::SUGGESTIONS);
+    let alike = searched.filter_map(|known| known.strip_suffix(suffix));
     let mut alike: Vec<&str> = alike
         .filter(|known| in_assembly || !known.contains("--"))
         .collect();

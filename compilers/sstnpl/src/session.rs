@@ -21,8 +21,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
-        let warnings = self.diagnostics.len() - self.errors;
-        let has_room = !self.stopped && (diagnostic.is_error() || warnings < limits::DIAGNOSTICS);
+        let has_room = !self.stopped && (diagnostic.is_error() || self.wants_warnings());
         if has_room
             && self
                 .seen
@@ -42,6 +41,10 @@ impl Report {
 
     pub(crate) fn check<T>(&mut self, result: Parsed<T>) -> Option<T> {
         result.map_err(|diagnostic| self.add(diagnostic)).ok()
+    }
+
+    pub(crate) fn wants_warnings(&self) -> bool {
+        self.diagnostics.len() - self.errors < limits::DIAGNOSTICS
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -65,8 +68,7 @@ pub(crate) fn suggest<'a>(
     known: impl IntoIterator<Item = &'a str>,
     otherwise: &str,
 ) -> String {
-    const MOST_COMPARED: usize = 5000;
-    let similar = closest(word, known.into_iter().take(MOST_COMPARED));
+    let similar = closest(word, known.into_iter().take(limits::SUGGESTIONS));
     similar.map_or_else(
         || otherwise.to_owned(),
         |name| format!("did you mean `{name}`?"),

@@ -52,7 +52,8 @@ impl Disk {
         })?;
         for (line, number) in lines.filter(|(line, _)| !line.trim().is_empty()) {
             let fault = |message: &str| Err(FormatError::new(number, message));
-            match line.strip_prefix('{') {
+            // The shell splits its lines at spaces, so no usable name ends in one.
+            match line.trim().strip_prefix('{') {
                 Some(name) if !Self::is_valid_name(name) => {
                     return fault("a file's name cannot contain `{`");
                 }
@@ -132,7 +133,7 @@ mod tests {
 
     #[test]
     fn an_image_round_trips_without_its_blank_lines() {
-        let disk = Disk::parse("My disk\n2\n{a.txe\n1,2\n\n3,4\n{empty\n").unwrap();
+        let disk = Disk::parse("My disk\n2\n{a.txe \n1,2\n\n3,4\n{empty\n").unwrap();
         assert_eq!(disk.to_string(), "My disk\n2\n{a.txe\n1,2\n3,4\n{empty\n");
     }
 

@@ -10,6 +10,7 @@ use tritboy_source::{Diagnostic, Span};
 use tritboy_ternary::{Opcode, Word};
 
 use super::{Compiler, arguments};
+use crate::link;
 use crate::piece::Piece;
 use crate::session::suggest;
 use crate::unit::{Item, LABEL_SUFFIX, Operand, Role};
@@ -131,6 +132,9 @@ impl Compiler<'_, '_> {
     fn declare(&mut self, name: Piece, value: Word) -> Option<(Word, Span)> {
         let earlier = self.names.variables.get(name.text).copied();
         if earlier.is_none() {
+            if self.names.variables.len() == Word::COUNT {
+ self.session.report.stop(link::too_large(name.span));
+ }
             let symbol: Rc<str> = name.text.into();
             self.names
                 .variables

@@ -1,7 +1,11 @@
 //! Finds the registers and variables whose values may still be used, and removes the
 //! instructions that set any others.
 
+use std::collections::BTreeSet;
+
 use super::graph::{BOTH, Block, BlockId, Exit, Graph, Instruction, R1, Registers, VariableId};
+
+const VISITS_PER_BLOCK: usize = 40;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Live {
@@ -87,34 +91,29 @@ impl Liveness {
                 .for_each(|site| is_return_site[site] = true);
             returns.extend((block.exit == Exit::Return).then_some(id));
         }
-        let mut pending: std::collections::BTreeSet<BlockId> =
-            graph.reachable().map(|(id, _)| id).collect();
-        let mut steps_left = 200 * graph.blocks.len();
-        while let Some(id) = pending.pop_last() {
+        let mut pending: BTreeSet<BlockId> = graph.reachable().map(|(id, _)| id).collect();
+        let mut returning_when_queued = liveness.returning.clone();
+        for _ in 0..VISITS_PER_BLOCK * graph.blocks.len() {
+            // Every return depends on every return site, so they wait until the sites have settled.
+            if pending.is_empty() && liveness.returning != returning_when_queued {
+                returning_when_queued = liveness.returning.clone();
+                pending.extend(&returns);
+            }
+            let Some(id) = pending.pop_last() else { return liveness };
             let block = &graph.blocks[id];
             let mut live = liveness.before_exit(block);
-            block
-                .body
-                .iter()
-                .rev()
-                .for_each(|&instruction| live.step_back(instruction));
+            block.body.iter().rev().for_each(|&instruction| live.step_back(instruction));
             if live != liveness.entering[id] {
                 pending.extend(&predecessors[id]);
-                let before = is_return_site[id].then(|| liveness.returning.clone());
-                if let Some(before) = before {
+                if is_return_site[id] {
                     liveness.returning.join(&live);
-                    pending.extend(returns.iter().filter(|_| before != liveness.returning));
                 }
                 liveness.entering[id] = live;
             }
-            // Only a maze of jumps takes this long. To say that all is live is always safe.
-            steps_left -= 1;
-            if steps_left == 0 {
-                liveness.entering.fill(liveness.everything.clone());
-                liveness.returning = liveness.everything.clone();
-                break;
-            }
         }
+        // Only a maze of jumps gets here. To say that everything is live is always safe.
+        liveness.entering.fill(liveness.everything.clone());
+        liveness.returning = liveness.everything.clone();
         liveness
     }
 
