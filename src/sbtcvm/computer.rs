@@ -48,9 +48,10 @@ pub(crate) struct Computer {
     disks: Arc<HostDisks>,
     last_warnings: Vec<String>,
 
-    /// Standard input that the program has yet to ask for.
+    /// Standard input or pasted text that the program has yet to ask for.
     piped: VecDeque<u8>,
     after_carriage_return: bool,
+    last_typed_at: Option<u64>,
     input_ended: bool,
     needs_key: bool,
     /// Whether a key can come at any time, so that the machine must not wait for one.
@@ -66,6 +67,8 @@ pub(crate) struct Computer {
     next_repeat: u64,
 
     picture: tritboy_sbtcvm::Picture,
+    /// The flushes for which the plotter has had the display, unless it has ever been shown.
+    plotter_unseen: Option<u32>,
     sample_rate: Option<f64>,
     terminal: Option<Terminal>,
 }
@@ -91,6 +94,7 @@ impl Computer {
             last_warnings: Vec::new(),
             piped: VecDeque::new(),
             after_carriage_return: false,
+            last_typed_at: None,
             input_ended: false,
             needs_key: false,
             has_live_keys: !args.headless || args.has_limit() && stdin().is_terminal(),
@@ -102,6 +106,7 @@ impl Computer {
             held: Buttons::empty(),
             next_repeat: 0,
             picture: tritboy_sbtcvm::Picture::default(),
+            plotter_unseen: (!args.headless).then_some(0),
             sample_rate: None,
             terminal: (!args.headless && stdout().is_terminal()).then(Terminal::default),
         })
@@ -121,6 +126,17 @@ impl Computer {
     fn type_key(&mut self, key: char) {
         self.is_idle = false;
         self.core.type_text(key.encode_utf8(&mut [0; 4]));
+    }
+
+    /// Keys that come within one frame, as pasted ones do, wait to be asked for. Otherwise
+    /// `keyprompt`, which empties the machine's queue, would lose all but the first.
+    fn type_live(&mut self, key: char) {
+        let now = Some(self.core.cycles());
+        if std::mem::replace(&mut self.last_typed_at, now) == now || !self.piped.is_empty() {
+            self.piped.extend(u8::try_from(key).ok());
+        } else {
+            self.type_key(key);
+        }
     }
 
     fn type_buttons(&mut self, buttons: Buttons) {
@@ -272,6 +288,7 @@ impl tritboy_player::Machine for Computer {
 
     fn picture(&mut self) -> Picture<'_> {
         self.core.draw(&mut self.picture);
+        self.plotter_unseen.take_if(|_| self.core.shows_plotter());
         let tritboy_sbtcvm::Picture {
             width,
             height,
@@ -295,7 +312,7 @@ impl tritboy_player::Machine for Computer {
                         .saturating_add(self.frames_to_cycles(REPEAT_DELAY));
                 }
             }
-            Input::Typed(key) => self.type_key(key),
+            Input::Typed(key) => self.type_live(key),
             Input::Console(bytes) => {
                 // Leaving these out also makes ASCII of a byte-order mark or of UTF-16.
                 self.piped
@@ -356,6 +373,16 @@ impl tritboy_player::Machine for Computer {
         warnings.dedup();
         let earlier = std::mem::replace(&mut self.last_warnings, warnings.clone());
         warnings.retain(|warning| !earlier.contains(warning));
+        if let Some(flushes) = self
+            .plotter_unseen
+            .as_mut()
+            .filter(|_| self.core.shows_plotter())
+        {
+            *flushes += 1;
+            if *flushes == 2 {
+                warnings.push("the program is drawing on the plotter, which needs a window".into());
+            }
+        }
         warnings
     }
 

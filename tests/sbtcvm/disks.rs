@@ -4,7 +4,7 @@ use crate::Folder;
 
 /// A disk whose `boot.txe` is this program.
 fn bootable(source: &str) -> String {
-    let rom = Folder::with(&[("boot.stnp", source)]).output("build boot.stnp -o -");
+    let rom = Folder::with(&[("boot.stnp", source)]).output("build -O boot.stnp -o -");
     format!("Test\n1\n{{boot.txe\n{rom}")
 }
 

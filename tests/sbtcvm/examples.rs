@@ -3,7 +3,11 @@
 use crate::{Folder, in_project};
 
 fn play(folder: &Folder, name: &str, options: &[&str], input: &str) -> String {
-    let (outcome, ..) = folder.measure(&in_project(&format!("roms/sstnpl/{name}.stnp")), options, input.as_bytes());
+    let (outcome, ..) = folder.measure(
+        &in_project(&format!("roms/sstnpl/{name}.stnp")),
+        options,
+        input.as_bytes(),
+    );
     assert_eq!((outcome.status, outcome.stderr.as_str()), (0, ""), "{name}");
     outcome.stdout
 }
@@ -18,18 +22,28 @@ fn the_text_examples_give_right_answers() {
     assert_eq!(scales.lines().count(), 41);
     for line in scales.lines().skip(1) {
         let words: Vec<&str> = line.split_whitespace().collect();
-        let total: i32 = words[2..].iter().map(|weight| weight.parse::<i32>().unwrap()).sum();
+        let total: i32 = words[2..]
+            .iter()
+            .map(|weight| weight.parse::<i32>().unwrap())
+            .sum();
         assert_eq!(total.to_string(), words[0]);
     }
 
     let every_number: String = (1..=243).map(|guess| format!("{guess}\n")).collect();
     let guessing = play(&folder, "guess", &["--seed", "1"], &every_number);
-    assert!(guessing.contains("too low") && guessing.contains("right!") && !guessing.contains("too high"));
+    assert!(
+        guessing.contains("too low")
+            && guessing.contains("right!")
+            && !guessing.contains("too high")
+    );
 }
 
 #[test]
 fn the_snake_can_be_steered_to_an_apple_and_into_itself() {
-    let folder = Folder::with(&[("pad.txt", "10 a 1\n60 up 1\n105 left 1\n400 up 1\n402 right 1\n404 down 1\n600 select 1")]);
+    let folder = Folder::with(&[(
+        "pad.txt",
+        "10 a 1\n60 up 1\n105 left 1\n400 up 1\n402 right 1\n404 down 1\n600 select 1",
+    )]);
     let text = play(&folder, "snake", &["--input", "pad.txt"], "");
     assert!(text.contains("Score     1     Best     1"), "{text}");
 }

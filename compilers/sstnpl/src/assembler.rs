@@ -58,7 +58,8 @@ fn statement(session: &mut Session, unit: &mut Unit, line: Piece) -> Parsed<()> 
         && !keyword.text.starts_with("v>")
     {
         let content = line.text.trim_start();
-        return if content.is_empty() || content.starts_with('#') || !session.report.wants_warnings() {
+        return if content.is_empty() || content.starts_with('#') || !session.report.wants_warnings()
+        {
             Ok(())
         } else {
             Err(dropped(keyword))

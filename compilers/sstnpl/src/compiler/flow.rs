@@ -376,7 +376,10 @@ impl Compiler<'_, '_> {
         let (keyword, argument) = argument.first_word();
         let (list, action) = leading_list(argument);
         match command(keyword.text) {
-            _ if keyword.is_empty() => Ok(self.place(top)),
+            _ if keyword.is_empty() => {
+self.place(top);
+Ok(())
+}
             Some(Flow::If(test)) if action.text == "begin" => self.guard(test, keyword, list),
             _ => Err(keyword
                 .error("only a test can follow `else`")

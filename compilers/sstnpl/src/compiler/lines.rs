@@ -45,7 +45,10 @@ impl Compiler<'_, '_> {
                         text: "include", ..
                     },
                     argument,
-                ) => Ok(self.place_module(argument)),
+                ) => {
+self.place_module(argument);
+Ok(())
+}
                 _ if line.text.starts_with('!') => self.call_macro(line),
                 _ => self.split_line(line),
             };

@@ -133,8 +133,8 @@ impl Compiler<'_, '_> {
         let earlier = self.names.variables.get(name.text).copied();
         if earlier.is_none() {
             if self.names.variables.len() == Word::COUNT {
- self.session.report.stop(link::too_large(name.span));
- }
+                self.session.report.stop(link::too_large(name.span));
+            }
             let symbol: Rc<str> = name.text.into();
             self.names
                 .variables

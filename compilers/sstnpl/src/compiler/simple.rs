@@ -309,8 +309,8 @@ impl Compiler<'_, '_> {
                     self.load(DataRead2, term);
                     self.emit(Add, 0);
                     if self.session.report.is_stopped() {
- break;
- }
+                        break;
+                    }
                 }
             }
             Simple::RandomRange => {

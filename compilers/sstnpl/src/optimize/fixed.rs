@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tritboy_ternary::{Opcode, Opcode::*};
+use tritboy_ternary::{Opcode, Opcode::*, text};
 
 use crate::link::{Image, LinkedCell, Value};
 use crate::unit::Role;
@@ -38,6 +38,12 @@ fn addresses(cell: &LinkedCell) -> impl Iterator<Item = usize> {
         })
 }
 
+/// Whether the operands of some cells in a row are this text.
+fn spells(cells: &[LinkedCell], word: &str) -> bool {
+    let characters = |cell: &LinkedCell| text::decode(cell.data.word());
+    cells.windows(word.len()).any(|run| run.iter().map(characters).eq(word.chars().map(Some)))
+}
+
 struct Finder<'a> {
     cells: &'a [LinkedCell],
     labelled: Vec<bool>,
@@ -46,9 +52,12 @@ struct Finder<'a> {
     exposed: Vec<bool>,
 }
 
-/// `None` if the program names one of its own cells by number, so that none can move.
+/// `None` if no cell can move: the program names one by number, or saves them all to a disk.
 pub(super) fn find(image: &Image) -> Option<Fixed> {
     let cells = &image.cells;
+    if spells(cells, "membak") {
+        return None;
+    }
     let flags = vec![false; cells.len() + 1];
     let mut finder = Finder {
         cells,

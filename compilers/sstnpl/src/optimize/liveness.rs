@@ -99,10 +99,16 @@ impl Liveness {
                 returning_when_queued = liveness.returning.clone();
                 pending.extend(&returns);
             }
-            let Some(id) = pending.pop_last() else { return liveness };
+            let Some(id) = pending.pop_last() else {
+                return liveness;
+            };
             let block = &graph.blocks[id];
             let mut live = liveness.before_exit(block);
-            block.body.iter().rev().for_each(|&instruction| live.step_back(instruction));
+            block
+                .body
+                .iter()
+                .rev()
+                .for_each(|&instruction| live.step_back(instruction));
             if live != liveness.entering[id] {
                 pending.extend(&predecessors[id]);
                 if is_return_site[id] {

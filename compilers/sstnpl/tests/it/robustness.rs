@@ -38,7 +38,8 @@ fn memory_can_be_filled_but_not_overfilled() {
     );
     let variables: String = (0..30_000).map(|n| format!("var v{n}=0\n")).collect();
     for source in [
-        "tpad 19682", &variables,
+        "tpad 19682",
+        &variables,
         &"tpad 19000\n".repeat(100_000),
         "goto end\ntpad 19680\nlabel end",
     ] {
