@@ -113,8 +113,12 @@ impl Compiler<'_, '_> {
             Some(&Command::Simple(command)) => self.simple(command, keyword, argument),
             Some(&Command::Flow(command)) => self.flow(command, keyword, argument),
             Some(&Command::Table(command)) => self.table(command, keyword, argument),
-            Some(Command::Assembly) => return assembler::assemble_line(self.session, &mut self.unit, argument),
-            Some(Command::Marker) => return self.unit.items.push(Item::Marker(argument.text.to_owned())),
+            Some(Command::Assembly) => {
+                return assembler::assemble_line(self.session, &mut self.unit, argument);
+            }
+            Some(Command::Marker) => {
+                return self.unit.items.push(Item::Marker(argument.text.to_owned()));
+            }
             None => unknown_command(keyword),
         };
         if let Err(mut diagnostic) = result {

@@ -377,9 +377,9 @@ impl Compiler<'_, '_> {
         let (list, action) = leading_list(argument);
         match command(keyword.text) {
             _ if keyword.is_empty() => {
-self.place(top);
-Ok(())
-}
+                self.place(top);
+                Ok(())
+            }
             Some(Flow::If(test)) if action.text == "begin" => self.guard(test, keyword, list),
             _ => Err(keyword
                 .error("only a test can follow `else`")

@@ -46,9 +46,9 @@ impl Compiler<'_, '_> {
                     },
                     argument,
                 ) => {
-self.place_module(argument);
-Ok(())
-}
+                    self.place_module(argument);
+                    Ok(())
+                }
                 _ if line.text.starts_with('!') => self.call_macro(line),
                 _ => self.split_line(line),
             };

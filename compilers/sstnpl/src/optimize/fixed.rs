@@ -41,7 +41,9 @@ fn addresses(cell: &LinkedCell) -> impl Iterator<Item = usize> {
 /// Whether the operands of some cells in a row are this text.
 fn spells(cells: &[LinkedCell], word: &str) -> bool {
     let characters = |cell: &LinkedCell| text::decode(cell.data.word());
-    cells.windows(word.len()).any(|run| run.iter().map(characters).eq(word.chars().map(Some)))
+    cells
+        .windows(word.len())
+        .any(|run| run.iter().map(characters).eq(word.chars().map(Some)))
 }
 
 struct Finder<'a> {

@@ -170,7 +170,7 @@ fn random_program(seed: u64) -> String {
         dice: Dice(seed),
         text: declarations.into(),
         names: 0,
-        uses_assembly: seed % 3 == 0,
+        uses_assembly: seed.is_multiple_of(3),
         first_callee: 0,
     };
     author.statements(0);
