@@ -16,9 +16,7 @@ use tritboy_sbtcvm::DEFAULT_CLOCK_HZ;
 use crate::error::Result;
 use crate::files::Program;
 use crate::{cli, session};
-pub(crate) use boot::boot;
-#[allow(unused_imports)]
-pub(crate) use boot::boot_rom;
+pub(crate) use boot::{boot, boot_rom};
 pub(crate) use compile::build;
 pub(crate) use computer::Computer;
 pub(crate) use info::info;
