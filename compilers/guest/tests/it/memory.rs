@@ -52,13 +52,13 @@ fn a_full_heap_is_reported() {
 }
 
 #[test]
-fn a_number_of_thousands_of_digits_works() {
-    let text = format!("PUSH {}\nINCREMENT\nPEEK", "9".repeat(2500));
-    check(
-        Language::Nasbt,
-        &text,
-        &Outcome::prints(&format!("1{}", "0".repeat(2500))),
-    );
+fn a_number_may_be_as_long_as_the_manual_says() {
+    for (place, digits) in [(Place::GameBoy, 7390), (Place::Sbtcvm, 5800)] {
+        let nines = "9".repeat(digits);
+        let churn = "INCREMENT\nDECREMENT\n".repeat(10);
+        let source = Source::new(Language::Nasbt, format!("PUSH {nines}\n{churn}PEEK"));
+        assert_eq!(source.run(place, &[]), Outcome::prints(&nines));
+    }
 }
 
 #[test]

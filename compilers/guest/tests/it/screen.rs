@@ -1,6 +1,8 @@
 //! The Game Boy's text console and on-screen keyboard.
 
-use tritboy_gameboy::{Buttons, CYCLES_PER_FRAME, Events, GameBoy, Model};
+use std::collections::HashSet;
+
+use tritboy_gameboy::{AccessKind, Buttons, CYCLES_PER_FRAME, Events, GameBoy, Model};
 use tritboy_guest::{GameBoyImage, Language};
 
 use crate::machines::{Source, switch_on};
@@ -77,4 +79,41 @@ fn the_pad_types_a_line() {
     assert_eq!(rows(&mut gameboy, 3), ["name? 1b&", "[49, 98, 38]", ""]);
     assert_eq!(gameboy.take_serial_output(), b"name? [49, 98, 38]");
     assert!(!window_is_on(&mut gameboy));
+}
+
+#[test]
+fn the_runtime_would_work_on_a_console() {
+    // Reads, collects garbage, scrolls and fails.
+    let text = format!(
+        "INPUT NUMERIC\nDUP\nINCREMENT\nJUMP 3 IFNOT {0}400\nSTACK\nRAND 1 6\nERROR stop",
+        "9".repeat(300)
+    );
+    let source = Source::new(Language::Nasbt, text);
+    let image = GameBoyImage::new(source.program.as_ref().unwrap()).unwrap();
+    for model in [Model::Dmg, Model::Cgb] {
+        let mut gameboy = switch_on(&image, model);
+        gameboy.queue_serial_input(format!("{}000\n", "9".repeat(300)).as_bytes());
+        let (mut written, mut ram_bank) = (HashSet::new(), 0);
+        let mut watch = |access: tritboy_gameboy::Access| {
+            assert!(!access.blocked, "{access:X?}");
+            let byte = match access.address {
+                0xA000..=0xBFFF => Some((ram_bank, access.address)),
+                0xC000..=0xDFFF | 0xFF80..=0xFFFE => Some((0, access.address)),
+                _ => None,
+            };
+            match (access.kind, byte) {
+                (AccessKind::Write, Some(byte)) => _ = written.insert(byte),
+                (AccessKind::Write, None) if access.address == 0x4000 => ram_bank = access.value,
+                (_, Some(byte)) => assert!(written.contains(&byte), "{access:X?}"),
+                _ => {}
+            }
+        };
+        while !gameboy
+            .step_watching(&mut watch)
+            .contains(Events::BREAKPOINT)
+        {
+            assert!(gameboy.cycles() < 5000 * CYCLES_PER_FRAME);
+        }
+        assert_eq!(gameboy.take_serial_output().len(), 2 * 303 + 4);
+    }
 }
