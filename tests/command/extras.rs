@@ -144,3 +144,27 @@ fn cheats_replace_rom_and_hold_ram() {
     );
     sandbox.run("game.gb --cheat 123").ends(2, "Game Genie");
 }
+
+#[test]
+fn two_players_agree_on_a_tug_of_war_whoever_leads() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tug.yag", include_str!("../../roms/link/tug_of_war.yag"));
+    let halves = |start: &str, pulls: [u32; 2]| {
+        let mut script = format!("60 {start} 4\n");
+        for (button, count) in ["a", "2:a"].into_iter().zip(pulls) {
+            script.extend((0..count).map(|pull| format!("{} {button} 4\n", 90 + pull * 8)));
+        }
+        sandbox.write("in.txt", script);
+        sandbox
+            .run("tug.yag --link tug.yag --headless --frames 200 --input in.txt --screenshot s.png")
+            .succeeds();
+        let picture = sandbox.picture("s.png");
+        [0, 160].map(|left| image::imageops::crop_imm(&picture, left, 0, 160, 144).to_image())
+    };
+    let [winner, loser] = halves("start", [11, 3]);
+    assert!(winner != loser);
+    assert!(halves("start", [2, 10]) == [loser.clone(), winner.clone()]);
+    assert!(halves("2:start", [11, 3]) == [winner.clone(), loser]);
+    let [left, right] = halves("start", [5, 5]);
+    assert!(left == right && left != winner);
+}
