@@ -7,6 +7,8 @@
 mod prices;
 mod search;
 
+use tritboy_source::Span;
+
 use crate::emit::{Emitter, POINTEE, Placed};
 use crate::frame::Frame;
 use crate::ir::BlockId;
@@ -40,7 +42,12 @@ struct Placement<'a> {
     occupants: Vec<[u32; 8]>,
 }
 
-pub(crate) fn allocate(function: &Function, frame: &mut Frame, thorough: bool) -> Allocated {
+/// Fails, with its span, at an operation for which no instructions were found.
+pub(crate) fn allocate(
+    function: &Function,
+    frame: &mut Frame,
+    thorough: bool,
+) -> Result<Allocated, Span> {
     let flow = function.flow();
     let layout = flow.layout(|block| function.successors(block));
     let mut placement = Placement::new(function, &flow, &layout);
@@ -64,11 +71,7 @@ pub(crate) fn allocate(function: &Function, frame: &mut Frame, thorough: bool) -
                 Op::Return(None) => allocated.result = placed.sources.to_vec(),
                 _ => {}
             }
-            let emitted = emitter.emit(&placed);
-            assert!(
-                emitted.is_some(),
-                "the search keeps only placements that can be emitted: {inst:?} {places:?}"
-            );
+            emitter.emit(&placed).ok_or(inst.span)?;
             allocated
                 .code
                 .extend(emitter.code.iter().map(|&instr| Line {
@@ -78,7 +81,7 @@ pub(crate) fn allocate(function: &Function, frame: &mut Frame, thorough: bool) -
             point += 1;
         }
     }
-    allocated
+    Ok(allocated)
 }
 
 /// Takes each loop to go round eight times, and each other branch to go either way as often.

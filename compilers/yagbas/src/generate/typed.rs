@@ -1,5 +1,7 @@
 //! The back end's stages in order, for one typed function.
 
+use tritboy_source::Diagnostic;
+
 use super::{Generator, Home, Routine};
 use crate::allocate::allocate;
 use crate::frame::Frame;
@@ -119,7 +121,16 @@ impl Generator<'_> {
         };
         let selected = select::select(&mut body, &surroundings, optimizes);
         let first_web = *frame;
-        let mut allocated = allocate(&selected, frame, optimizes);
+        let mut allocated = match allocate(&selected, frame, optimizes) {
+            Ok(allocated) => allocated,
+            Err(span) => {
+                return self.errors.push(
+                    Diagnostic::error("there are too few registers for this")
+                        .at(span)
+                        .hint("split it into simpler statements"),
+                );
+            }
+        };
         if !is_recursive {
             (
                 self.conventions[id.0].parameters,

@@ -2,7 +2,7 @@
 
 use crate::arithmetic::BinaryOp;
 use crate::hash::{Map, Set};
-use crate::ir::{BlockId, Function, Op, Value};
+use crate::ir::{BlockId, Exit, Function, Op, Value};
 
 /// The farthest that an access is from its pointer.
 const REACH: i16 = 48;
@@ -54,13 +54,7 @@ pub(super) fn sink_steps(function: &mut Function) {
         .filter(|&value| function[value].op.access().is_some())
         .map(|value| function[value].args[0]);
     let pointers: Set<Value> = addresses
-        .map(|address| {
-            if let Op::InPage(_) = function[address].op {
-                function[address].args[0]
-            } else {
-                address
-            }
-        })
+        .map(|address| whole_pointer(function, address))
         .collect();
     let is_step = |value: Value| {
         function
@@ -74,6 +68,8 @@ pub(super) fn sink_steps(function: &mut Function) {
     if steps.is_empty() {
         return;
     }
+    // A loop with a two-byte counter has a second way back, which shares the steps of the first.
+    let mut at_latches: Map<(Value, Value), (BlockId, Value)> = Map::default();
     for &block in &flow.order {
         let mut copies: Map<Value, Value> = Map::default();
         let mut here = |function: &mut Function, value: Value, block: BlockId| {
@@ -103,12 +99,53 @@ pub(super) fn sink_steps(function: &mut Function) {
             function.blocks[block].insts.push(value);
         }
         for successor in function.blocks[block].exit.successors().to_vec() {
+            let mut edge = None;
             for phi in function.phis(successor) {
-                let Some(index) = function[phi].from.iter().position(|&from| from == block) else {
+                let Some(index) = function[phi]
+                    .from
+                    .iter()
+                    .position(|&from| from == edge.unwrap_or(block))
+                else {
                     continue;
                 };
-                function[phi].args[index] = here(function, function[phi].args[index], block);
+                let mut value = function[phi].args[index];
+                if !steps.contains(&value) {
+                    continue;
+                }
+                let (key, inst) = ((phi, value), function[value].clone());
+                let earlier = at_latches
+                    .get(&key)
+                    .filter(|it| flow.dominates(it.0, block));
+                if let Some(&(_, step)) = earlier {
+                    value = step;
+                } else if branches_on_pointee(function, block, inst.args[0]) {
+                    let edge = *edge.get_or_insert_with(|| function.split_edge(block, successor));
+                    value = function.append(edge, inst.op, &inst.args, inst.width, inst.span);
+                } else {
+                    value = here(function, value, block);
+                    at_latches.insert(key, (block, value));
+                }
+                function[phi].args[index] = value;
             }
         }
+    }
+}
+
+/// The load will become part of the branch, so the pointer can only step after that.
+fn branches_on_pointee(function: &Function, block: BlockId, pointer: Value) -> bool {
+    let Exit::Branch(condition, _) = function.blocks[block].exit else {
+        return false;
+    };
+    function[condition].args.iter().any(|&operand| {
+        matches!(function[operand].op, Op::Load(_))
+            && function.blocks[block].insts.contains(&operand)
+            && whole_pointer(function, function[operand].args[0]) == pointer
+    })
+}
+
+fn whole_pointer(function: &Function, address: Value) -> Value {
+    match function[address].op {
+        Op::InPage(_) => function[address].args[0],
+        _ => address,
     }
 }

@@ -32,15 +32,11 @@ pub(super) fn step_pointers(function: &mut Function) {
         .filter_map(|inst| inst.pointer)
         .filter(|it| !fixed.contains(&it.low))
     {
-        moving_webs(pointer).for_each(|web| {
-            drop(owners.insert(
-                web,
-                Pointer {
-                    offset: 0,
-                    ..pointer
-                },
-            ))
-        });
+        let owner = Pointer {
+            offset: 0,
+            ..pointer
+        };
+        owners.extend(moving_webs(pointer).map(|web| (web, owner)));
     }
     let mut stepper = Stepper {
         owners,
@@ -315,10 +311,9 @@ impl Stepper {
                 .map_or(0, |it| it.1)
         };
         for &target in &targets {
-            entries[target]
-                .iter()
-                .flatten()
-                .for_each(|&(pointer, _)| drop(self.cursor(pointer)));
+            for &(pointer, _) in entries[target].iter().flatten() {
+                self.cursor(pointer);
+            }
         }
         for cursor in 0..self.cursors.len() {
             let pointer = self.cursors[cursor].pointer;

@@ -257,6 +257,9 @@ impl Selector<'_, '_> {
     fn exit(&mut self, block: BlockId) {
         match self.source.blocks[block].exit {
             Exit::Jump(target) => {
+                if let Some(value) = self.returned_at_once(block, target) {
+                    return self.return_value(Some(value));
+                }
                 let (mut results, mut sources) = (Vec::new(), Vec::new());
                 for phi in self.source.phis(target) {
                     results.extend(self.bytes(phi));
@@ -285,14 +288,26 @@ impl Selector<'_, '_> {
                     sources,
                 );
             }
-            Exit::Return(value) => {
-                let mut sources = value.map_or_else(Vec::new, |value| self.bytes(value));
-                let fixed = self.surroundings.fixed.map(|it| it.result.clone());
-                if fixed.is_none() {
-                    sources = self.compute(Op::Move, sources.len(), sources);
-                }
-                self.push(Op::Return(fixed), Vec::new(), sources);
-            }
+            Exit::Return(value) => self.return_value(value),
         }
+    }
+
+    /// Where the result's place is already settled, each way to the end can return by itself.
+    fn returned_at_once(&self, from: BlockId, to: BlockId) -> Option<Value> {
+        self.surroundings.fixed?;
+        let block = &self.source.blocks[to];
+        match block.insts[..] {
+            [phi] if block.exit == Exit::Return(Some(phi)) => self.source[phi].incoming(from),
+            _ => None,
+        }
+    }
+
+    fn return_value(&mut self, value: Option<Value>) {
+        let mut sources = value.map_or_else(Vec::new, |value| self.bytes(value));
+        let fixed = self.surroundings.fixed.map(|it| it.result.clone());
+        if fixed.is_none() {
+            sources = self.compute(Op::Move, sources.len(), sources);
+        }
+        self.push(Op::Return(fixed), Vec::new(), sources);
     }
 }

@@ -55,8 +55,36 @@ pub(super) fn save_across_calls(function: &mut Function, surroundings: &Surround
             );
         }
         reversed.reverse();
+        push_early(&mut reversed);
         rename_popped(function, &mut reversed, &outlive_block);
         function.blocks[block] = reversed;
+    }
+}
+
+/// A value that is pushed before the arguments are worked out leaves its register to them.
+fn push_early(insts: &mut [Inst]) {
+    const FARTHEST: usize = 8;
+    for index in 0..insts.len() {
+        if insts[index].op != Op::Push {
+            continue;
+        }
+        let may_pass = |other: &&Inst| {
+            matches!(
+                other.op,
+                Op::Add | Op::Subtract | Op::Logic(_) | Op::Shift(..)
+            ) && other.pointer.is_none()
+                && !other
+                    .results
+                    .iter()
+                    .any(|byte| insts[index].sources.contains(byte))
+        };
+        let passed = insts[..index]
+            .iter()
+            .rev()
+            .take(FARTHEST)
+            .take_while(may_pass)
+            .count();
+        insts[index - passed..=index].rotate_right(1);
     }
 }
 

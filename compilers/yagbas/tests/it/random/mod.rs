@@ -30,6 +30,7 @@ fn check(seed: u64) -> Result<(), String> {
         if !run.reaches_breakpoint() {
             return Err(fail("never ends".into()));
         }
+        // A static that nothing uses is not in the ROM.
         for (name, bytes) in &expected {
             if run.build.debug.symbol(name).is_some() && run.bytes(name, bytes.len()) != *bytes {
                 return Err(fail(format!(
