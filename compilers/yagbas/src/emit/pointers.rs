@@ -33,7 +33,7 @@ impl Emitter {
         self.state.busy |= regs_of(placed.sources);
         self.gather(&pair.halves()?, &placed.pointer)?;
         (self.state.busy, self.state.stale, self.state.in_a) =
-            (busy, self.state.stale - pair | stale, None);
+            (busy, (self.state.stale - pair) | stale, None);
         self.state.sources |= pair;
         Some(())
     }
