@@ -46,7 +46,7 @@ pub(crate) fn open(
     console: &mut Console,
 ) -> Result<Box<dyn Screen>, Error> {
     let title = format!("{} - Tritboy (F1 for keys)", profile.title);
-    let no_window = match open_window(title, picture, scale) {
+    let no_window = match open_window(title, window_size(profile, picture, scale)) {
         Ok(window) => {
             console.prints = profile.text_console;
             console.reads = profile.text_console;
@@ -72,20 +72,22 @@ pub fn can_open_window() -> bool {
     window::Window::open("", 1, 1).is_ok()
 }
 
-fn open_window(
-    title: String,
-    picture: Picture<'_>,
-    scale: usize,
-) -> Result<Box<dyn Screen>, String> {
-    /// Any picture gets a window at least as tall as a Game Boy's at the same `scale`, which
-    /// leaves room for a machine that changes its picture's size.
+/// A whole multiple of the picture, at least as tall as a Game Boy's window at the same `scale`.
+fn window_size(profile: &Profile, picture: Picture<'_>, scale: usize) -> (usize, usize) {
     const UNIT_HEIGHT: usize = 144;
     let least_height = scale * UNIT_HEIGHT;
     let scale = ((least_height + picture.height / 2) / picture.height).max(1);
-    let (width, height) = (
-        picture.width * scale,
-        least_height.max(picture.height * scale),
-    );
+    let (width, height) = (picture.width * scale, picture.height * scale);
+    // A machine that starts as a wide text console may go on to fill a 4:3 screen.
+    let graphics_height = if profile.text_console {
+        width * 3 / 4
+    } else {
+        0
+    };
+    (width, height.max(least_height).max(graphics_height))
+}
+
+fn open_window(title: String, (width, height): (usize, usize)) -> Result<Box<dyn Screen>, String> {
     let open = move || window::Window::open(&title, width, height);
     // macOS allows windows on the main thread only.
     Ok(match cfg!(target_os = "macos") {
