@@ -277,6 +277,6 @@ fn power_on(system: System) -> (Cpu, Box<System>) {
     (cpu, system)
 }
 
-fn tick_of(cycle: u64) -> u64 {
+pub(crate) fn tick_of(cycle: u64) -> u64 {
     POWER_ON + cycle.min(NEVER / 16) * TICKS_PER_DOT
 }

@@ -1,7 +1,7 @@
 //! Looking inside a console, as a debugger or a test runner does.
 
 use crate::cpu::{Cpu, Registers};
-use crate::gameboy::GameBoy;
+use crate::gameboy::{GameBoy, tick_of};
 use crate::system::{Access, Events, Sleep};
 
 impl GameBoy {
@@ -33,7 +33,37 @@ impl GameBoy {
 
     /// As [`Self::step`], and shows `watch` each of the CPU's accesses.
     pub fn step_watching(&mut self, watch: &mut dyn FnMut(Access)) -> Events {
-        self.system.watch_step(&mut self.cpu, watch)
+        self.step_or_sleep(0, watch)
+    }
+
+    /// As [`Self::step_watching`], but a sleep in which nothing happens may last to the cycle `until`.
+    pub fn step_or_sleep(&mut self, until: u64, watch: &mut dyn FnMut(Access)) -> Events {
+        self.system.watch_step(&mut self.cpu, tick_of(until), watch)
+    }
+
+    /// Whether the next step is an instruction, rather than a dispatch, HDMA or sleep.
+    pub fn is_at_instruction(&self) -> bool {
+        self.system.is_at_instruction()
+    }
+
+    /// Whether OAM DMA is moving bytes.
+    pub fn is_in_oam_dma(&self) -> bool {
+        self.system.oam_dma_is_copying()
+    }
+
+    /// As [`Self::peek`], in a bank that need not be mapped. `None` if there is no such bank.
+    pub fn peek_in_bank(&mut self, bank: usize, address: u16) -> Option<u8> {
+        let system = &self.system;
+        let (memory, bank_size) = match address {
+            _ if bank == self.bank_at(address) => return Some(self.peek(address)),
+            ..0x8000 => (system.cartridge.rom(), 0x4000),
+            0x8000..0xA000 => (system.ppu.vram(), 0x2000),
+            0xA000..0xC000 => (system.cartridge.ram(), 0x2000),
+            0xD000..0xE000 => (&system.memory.work_ram[..], 0x1000),
+            _ => return None,
+        };
+        let bank = memory.chunks(bank_size).nth(bank)?;
+        bank.get(usize::from(address) % bank_size).copied()
     }
 
     /// Whether the CPU is halted, stopped or locked.

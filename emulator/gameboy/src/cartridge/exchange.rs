@@ -23,6 +23,10 @@ impl Cartridge {
         }
     }
 
+    pub(crate) fn ram(&self) -> &[u8] {
+        &self.storage.bytes
+    }
+
     /// Loads as much of `ram` as fits.
     pub(crate) fn replace_ram(&mut self, ram: &[u8]) {
         for (offset, &byte) in ram.iter().enumerate().take(self.storage.bytes.len()) {

@@ -62,6 +62,10 @@ impl System {
         self.remap();
     }
 
+    pub(crate) fn oam_dma_is_copying(&self) -> bool {
+        self.oam_dma.position < OAM_SIZE
+    }
+
     pub(super) fn pause_oam_dma(&mut self, now: u64) {
         self.catch_up_oam_dma(now);
         self.oam_dma.next_step = NEVER;

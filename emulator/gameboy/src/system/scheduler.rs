@@ -43,16 +43,17 @@ impl System {
         self.events & stop_on
     }
 
-    /// Does the next single thing, and shows the CPU's accesses to `watch`.
+    /// Does the next single thing, and shows the CPU's accesses to `watch`. Sleep may last to `until`.
     pub(crate) fn watch_step(
         &mut self,
         cpu: &mut Cpu,
+        until: u64,
         mut watch: &mut dyn FnMut(Access),
     ) -> Events {
         self.events = Events::empty();
         self.reschedule();
         self.poll();
-        self.step(cpu, self.now, &mut watch);
+        self.step(cpu, until, &mut watch);
         self.poll();
         self.catch_up();
         self.events
@@ -102,6 +103,10 @@ impl System {
         if let Some(screen) = &mut self.super_screen {
             screen.finish_frame(self.ppu.screen.picture());
         }
+    }
+
+    pub(crate) fn is_at_instruction(&self) -> bool {
+        self.sleep == Sleep::Awake && !self.hdma_is_due() && !self.interrupt_is_due()
     }
 
     fn interrupt_is_due(&self) -> bool {
