@@ -16,6 +16,7 @@ pub(crate) fn command(command: Command) -> Result {
         }
         Command::Build { file, args } => build(load(file, &args.compile, true)?, &args),
         Command::Debug { file, args, debug } => {
+            session::protect(&file.file, &args)?;
             debug::debug(load(file, &args.compile, false)?, &args, &debug)
         }
         Command::Info { file, compile } => {
@@ -47,8 +48,8 @@ fn load(file: FileArgs, args: &CompileArgs, to_build: bool) -> Result<Program> {
 
 fn run(program: Program, args: &RunArgs) -> Result {
     match program.kind {
-        Kind::GameBoyRom => play_cartridge(gameboy::Rom::new(program.path, program.bytes), args),
-        Kind::Yagbas => play_cartridge(yagbas::compile(program, &args.compile)?, args),
+        Kind::GameBoyRom => gameboy::run(gameboy::Rom::new(program.path, program.bytes), args),
+        Kind::Yagbas => gameboy::run(yagbas::compile(program, &args.compile)?, args),
         Kind::Trom | Kind::Disk | Kind::Vmconf | Kind::Sstnpl | Kind::Tasm => {
             sbtcvm::run(program, args)
         }
@@ -64,15 +65,7 @@ fn demo(args: &RunArgs) -> Result {
         let _ = std::fs::create_dir_all(&folder);
         rom.path = folder.join(rom.path);
     }
-    play_cartridge(rom, args)
-}
-
-fn play_cartridge(rom: gameboy::Rom, args: &RunArgs) -> Result {
-    if args.debug.strict {
-        debug::run_strict(rom, args)
-    } else {
-        gameboy::run(rom, args)
-    }
+    gameboy::run(rom, args)
 }
 
 fn build(program: Program, args: &BuildArgs) -> Result {

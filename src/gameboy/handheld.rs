@@ -7,11 +7,13 @@ use tritboy_player::{Buttons, ConsoleNeed, Flush, Input, Machine, Picture, Profi
 
 use super::battery::Battery;
 use super::cheat::Cheat;
+use crate::debug::Strict;
 
 pub(crate) struct Handheld {
     pub(crate) core: GameBoy,
     path: PathBuf,
     pub(super) battery: Option<Battery>,
+    pub(super) strict: Option<Strict>,
     pub(super) bordered: bool,
     /// The address of the `ld b,b` at which the program has ended.
     pub(super) exit: Option<u16>,
@@ -33,6 +35,7 @@ impl Handheld {
             core,
             path,
             battery: None,
+            strict: None,
             bordered: false,
             exit: None,
             until_breakpoint: false,
@@ -54,6 +57,25 @@ impl Handheld {
     pub(super) fn apply_pokes(&mut self) {
         for poke in &self.pokes {
             poke.apply(&mut self.core);
+        }
+    }
+
+    /// Runs the core, under `--strict`'s checks if they were asked for.
+    pub(crate) fn run_core(&mut self, until: u64, stop_on: Events) -> Events {
+        match &mut self.strict {
+            Some(strict) => strict.run(&mut self.core, until, stop_on),
+            None => self.core.run(until, stop_on),
+        }
+    }
+
+    /// Fails if `--strict` found anything.
+    pub(crate) fn verdict(&self) -> crate::error::Result {
+        self.strict.as_ref().map_or(Ok(()), Strict::verdict)
+    }
+
+    fn assume_ram_written(&mut self, written: bool) {
+        if let Some(strict) = &mut self.strict {
+            strict.checker.assume_written(written);
         }
     }
 
@@ -120,7 +142,7 @@ impl Machine for Handheld {
 
     fn run(&mut self, until: u64) -> Option<Stop> {
         self.apply_pokes();
-        let events = self.core.run(until, self.watched());
+        let events = self.run_core(until, self.watched());
         self.react(events)
     }
 
@@ -159,6 +181,7 @@ impl Machine for Handheld {
     fn reset(&mut self) {
         self.afterwards = None;
         self.core.reset();
+        self.assume_ram_written(false);
     }
 
     fn set_video(&mut self, wanted: bool) {
@@ -204,6 +227,7 @@ impl Machine for Handheld {
 
     fn load_state(&mut self, state: &[u8]) -> Result<(), String> {
         (self.core.load_state(state)).map_err(|cause| cause.to_string())?;
+        self.assume_ram_written(true);
         self.afterwards = None;
         if let Some(battery) = &mut self.battery {
             battery.note_state_loaded(&self.core);

@@ -13,6 +13,7 @@ use image::imageops::FilterType;
 use tritboy_gameboy::{CAMERA_HEIGHT, CAMERA_WIDTH, Cartridge, Colors, Config, GameBoy, Model};
 use tritboy_player::{ColorMode, Palette};
 
+use crate::debug::Strict;
 use crate::error::{Error, Result};
 use crate::files::{self, Kind};
 use crate::{cli, output, session, yagbas};
@@ -45,7 +46,7 @@ pub(crate) struct RunArgs {
     border: bool,
     /// Join a second Game Boy that runs this ROM or Yagbas source, by a link cable
     #[arg(long, value_name = "OTHER.gb", conflicts_with_all = ["until_breakpoint", "strict"])]
-    link: Option<PathBuf>,
+    pub(crate) link: Option<PathBuf>,
     /// Apply an IPS or BPS patch, in memory; give it again for more
     #[arg(long, value_name = "FILE")]
     patch: Vec<PathBuf>,
@@ -104,7 +105,8 @@ impl Rom {
 pub(crate) fn run(rom: Rom, args: &cli::RunArgs) -> Result {
     let path = rom.path.clone();
     let Some(other) = &args.gameboy.link else {
-        return session::run(&mut boot(rom, args)?, &path, args);
+        let mut handheld = boot(rom, args)?;
+        return session::run(&mut handheld, &path, args).and(handheld.verdict());
     };
     let other = Rom::load(other, None, &args.compile)?;
     let mut other_save = other.path.with_extension("sav");
@@ -124,7 +126,9 @@ pub(crate) fn boot(mut rom: Rom, args: &cli::RunArgs) -> Result<Handheld> {
         rom.bytes = patch::apply(&patch, rom.bytes).map_err(|cause| Error::file(path, cause))?;
     }
     let save = save_path(&rom.path, args);
+    let strict = args.debug.strict.then(|| Strict::new(&rom)).transpose()?;
     let mut handheld = switch_on(rom, save, args.seed.unwrap_or(0), args)?;
+    handheld.strict = strict;
     for &cheat in &args.gameboy.cheat {
         handheld.add_cheat(cheat);
     }

@@ -10,7 +10,7 @@ use super::Source;
 use super::hosted::{Host, Hosted};
 use crate::error::Result;
 use crate::gameboy::{self, Handheld, Rom};
-use crate::{cli, debug, session};
+use crate::{cli, session};
 
 const SERIAL_CONTROL: u16 = 0xFF02;
 /// A byte that has left the queue has arrived after this many cycles.
@@ -20,9 +20,6 @@ pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Re
     let image = source.check(GameBoyImage::new(program))?;
     let mut rom = Rom::new(source.path.clone(), image.rom().to_vec());
     rom.exit = Some(image.exit());
-    if args.debug.strict {
-        return debug::run_strict(rom, args);
-    }
     let host = GameBoyHost {
         handheld: gameboy::boot(rom, args)?,
         source,
@@ -32,7 +29,8 @@ pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Re
         waiting: false,
         has_button_script: args.input.is_some(),
     };
-    session::run(&mut Hosted(host), &source.path, args)
+    let mut hosted = Hosted(host);
+    session::run(&mut hosted, &source.path, args).and(hosted.0.handheld.verdict())
 }
 
 struct GameBoyHost<'a> {
@@ -78,8 +76,8 @@ impl Host for GameBoyHost<'_> {
             self.send_line();
         }
         let watched = self.handheld.watched() | Events::BREAKPOINT;
+        let events = self.handheld.run_core(until, watched);
         let core = &mut self.handheld.core;
-        let events = core.run(until, watched);
         if events.contains(Events::BREAKPOINT) {
             return self
                 .source

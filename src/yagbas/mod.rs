@@ -19,7 +19,7 @@ use loader::Disk;
 pub(crate) struct CompileArgs {
     /// Translate Yagbas plainly, and keep every variable where the debugger can see it
     #[arg(long)]
-    no_optimize: bool,
+    pub(crate) no_optimize: bool,
 }
 
 #[derive(clap::Args, Clone)]

@@ -1,0 +1,261 @@
+//! The commands of the prompt.
+
+use crate::debugger::{Debugger, Goal, Unit};
+use crate::expression::Expression;
+use crate::points::{Point, Trigger};
+use crate::profile::Profile;
+use crate::symbols::{CELL, Line, parse_banked};
+use crate::target::{Address, Image, Target};
+use crate::value::{Scope, Value};
+use crate::{Result, show};
+
+/// The most that a count of steps, cells or instructions may be.
+const MOST: usize = 1_000_000;
+
+/// The part of a command that the host has to carry out.
+#[derive(Debug)]
+pub enum Request {
+    /// Show a picture in the window, or write it to a file.
+    View {
+        /// What [`Target::view`] calls it, for drawing it again.
+        name: String,
+        /// `None` is the machine's own screen.
+        image: Option<Image>,
+        /// Where to write it.
+        file: Option<String>,
+    },
+    /// Give the program this input.
+    Type(String),
+    /// Start the program again.
+    Reset,
+    /// End the session.
+    Quit,
+}
+
+impl<T: Target> Debugger<T> {
+    /// Carries out a line that the user typed, or says why not.
+    pub fn command(&mut self, target: &mut T, line: &str) -> Result<Option<Request>> {
+        let (name, rest) = first_word(line);
+        let frames = self.trace.frames.len();
+        let unit = match self.symbols.has_lines() && !name.ends_with('i') {
+            true => Unit::Line,
+            false => Unit::Instruction,
+        };
+        match name {
+            "" => {}
+            _ if name.starts_with('#') => {}
+            "step" | "s" | "stepi" | "si" | "next" | "n" | "nexti" | "ni" => {
+                let (over_calls, left) = (name.starts_with('n'), count(rest, 1)?);
+                self.resume(
+                    target,
+                    Goal::Steps {
+                        unit,
+                        over_calls,
+                        left,
+                        frames,
+                    },
+                )?;
+            }
+            "finish" | "f" if frames == 1 => return Err("no call is under way".into()),
+            "finish" | "f" => self.resume(target, Goal::Return { frames })?,
+            "continue" | "c" => self.resume(target, Goal::Never)?,
+            "back" | "backi" => self.step_back(target, unit, count(rest, 1)?),
+            "reverse" | "rc" => self.continue_back(target),
+            "break" | "b" | "watch" | "w" | "rwatch" | "awatch" => {
+                self.add_point(target, name, rest)?
+            }
+            "delete" | "d" if rest.is_empty() => self.points.set.clear(),
+            "delete" | "d" => {
+                let point = self.points.set.remove(&count(rest, 1)?);
+                point.ok_or_else(|| format!("there is no breakpoint or watchpoint {rest}"))?;
+            }
+            "set" => self.set(target, rest)?,
+            "profile" if rest == "reset" => self.profile = Profile::default(),
+            "view" => return view(target, rest).map(Some),
+            "type" => return Ok(Some(Request::Type(format!("{rest}\n")))),
+            "reset" => return Ok(Some(Request::Reset)),
+            "quit" | "q" | "exit" => return Ok(Some(Request::Quit)),
+            _ => {
+                let answer = self.query(target, name, rest)?;
+                self.say(if answer.is_empty() {
+                    "None"
+                } else {
+                    answer.trim_end()
+                });
+            }
+        }
+        Ok(None)
+    }
+
+    /// Answers a command that changes nothing.
+    fn query(&self, target: &mut T, name: &str, rest: &str) -> Result<String> {
+        let (symbols, pc) = (&self.symbols, target.pc());
+        let scope = &mut Scope { target, symbols };
+        Ok(match name {
+            "help" | "h" | "?" => include_str!("help.txt").into(),
+            "points" => self
+                .points
+                .set
+                .iter()
+                .map(|(number, point)| format!("{number}: {}\n", point.description))
+                .collect(),
+            "backtrace" | "bt" => show::backtrace::<T>(pc, &self.trace, symbols),
+            "registers" | "r" => scope.target.describe_registers(),
+            "print" | "p" => {
+                let value = scope.evaluate_text(rest)?;
+                scope.show(&value)?
+            }
+            "locals" => {
+                let locals = symbols.locals_at(pc).into_iter();
+                let locals = locals.filter_map(|local| Some((&*local.name, scope.local(local)?)));
+                show::variables(locals.collect(), scope)?
+            }
+            "globals" => {
+                let globals = symbols.globals.iter();
+                let globals = globals
+                    .map(|(name, (address, ty))| (&**name, Value::Variable(*address, ty.clone())));
+                show::variables(globals.collect(), scope)?
+            }
+            "memory" | "x" => {
+                let (start, cells) = range(scope, rest, 64)?;
+                show::memory(scope.target, start, cells)
+            }
+            "disassemble" | "dis" => {
+                let (start, instructions) =
+                    range(scope, if rest.is_empty() { "%pc" } else { rest }, 10)?;
+                show::disassembly(scope.target, symbols, start, instructions)
+            }
+            "list" | "l" => {
+                let current = symbols.line_at(pc);
+                let line = match rest {
+                    "" => current.ok_or("no source line is known here")?,
+                    _ => self.source_line(rest).ok_or("expected FILE:LINE")??,
+                };
+                show::listing(symbols, line, current)
+            }
+            "profile" => self.profile.table::<T>(symbols),
+            _ => return Err(format!("there is no command `{name}`; `help` lists them")),
+        })
+    }
+
+    /// `None` if the text is not of the form `FILE:LINE`.
+    fn source_line(&self, text: &str) -> Option<Result<Line>> {
+        let (file, number) = text
+            .rsplit_once(':')
+            .filter(|_| parse_banked(text).is_none())?;
+        Some(self.symbols.find_line(file, number.parse().ok()?))
+    }
+
+    fn add_point(&mut self, target: &mut T, command: &str, text: &str) -> Result {
+        let (place, condition) = text
+            .split_once(" if ")
+            .map_or((text, None), |(place, condition)| {
+                (place.trim(), Some(condition))
+            });
+        let is_break = command.starts_with('b');
+        let scope = &mut Scope {
+            target,
+            symbols: &self.symbols,
+        };
+        let (trigger, mut description) = if !is_break {
+            let (start, ty) = match scope.evaluate_text(place)? {
+                Value::Variable(start, ty) => (start, ty),
+                Value::Bits { byte, .. } => (byte, CELL),
+                value => (scope.address(&value)?, CELL),
+            };
+            scope.read(start)?;
+            let (writes, reads) = (command != "rwatch", !command.starts_with('w'));
+            let (size, watched) = (scope.size(&ty), Value::Variable(start, ty));
+            (
+                Trigger::Watch {
+                    start,
+                    size,
+                    writes,
+                    reads,
+                    watched,
+                },
+                format!("on {place} at {}", T::format_address(start)),
+            )
+        } else if let Some(line) = self.source_line(place).transpose()? {
+            (
+                Trigger::Line(line),
+                format!("at {}", self.symbols.line_name(line)),
+            )
+        } else {
+            let address = match self.symbols.address_of(place) {
+                Some(label) => self.symbols.after_prologue(label),
+                None => range(scope, place, 1)?.0,
+            };
+            (
+                Trigger::Address(address),
+                format!("at {}", show::place::<T>(address, &self.symbols)),
+            )
+        };
+        if let Some(condition) = condition {
+            description = format!("{description} if {condition}");
+        }
+        let condition = condition.map(Expression::parse).transpose()?;
+        let number = self.points.add(Point {
+            trigger,
+            condition,
+            description: description.clone(),
+        });
+        let kind = if is_break { "Breakpoint" } else { "Watchpoint" };
+        self.say(format_args!("{kind} {number} {description}"));
+        Ok(())
+    }
+
+    fn set(&mut self, target: &mut T, text: &str) -> Result {
+        let (place, value) = text.split_once('=').ok_or("expected `set NAME = VALUE`")?;
+        let mut scope = Scope {
+            target,
+            symbols: &self.symbols,
+        };
+        let (place, value) = (
+            scope.evaluate_text(place)?,
+            scope.number_of(&Expression::parse(value)?)?,
+        );
+        let outcome = scope.assign(&place, value);
+        self.note_change(target);
+        outcome
+    }
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}
+
+fn count(text: &str, default: usize) -> Result<usize> {
+    let count = if text.is_empty() {
+        Some(default)
+    } else {
+        text.parse().ok()
+    };
+    count
+        .filter(|count| (1..=MOST).contains(count))
+        .ok_or_else(|| format!("expected a number from 1 to {MOST}, not `{text}`"))
+}
+
+/// `ADDRESS` or `ADDRESS, COUNT`.
+fn range<T: Target>(
+    scope: &mut Scope<'_, T>,
+    text: &str,
+    default: usize,
+) -> Result<(Address, usize)> {
+    let (start, length) = text.split_once(',').unwrap_or((text, ""));
+    let start = scope.evaluate_text(start)?;
+    let start = scope.address(&start)?;
+    scope.read(start)?;
+    Ok((start, count(length.trim(), default)?))
+}
+
+fn view(target: &mut impl Target, text: &str) -> Result<Request> {
+    let (name, file) = first_word(text);
+    Ok(Request::View {
+        image: (name != "screen").then(|| target.view(name)).transpose()?,
+        name: name.to_owned(),
+        file: (!file.is_empty()).then(|| file.to_owned()),
+    })
+}

@@ -1,0 +1,186 @@
+//! Following a program: its calls, its source lines, and the snapshots from which its past is replayed.
+
+use std::collections::VecDeque;
+
+use crate::symbols::{Line, Symbols};
+use crate::target::{Address, Flow, Step, Target};
+
+/// The most calls that are remembered; past it the outermost are forgotten.
+const MOST_FRAMES: usize = 1024;
+const STEPS_PER_SNAPSHOT: u32 = 100_000;
+const MOST_SNAPSHOTS: usize = 256;
+
+/// A call that has not returned.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub(crate) entry: Address,
+    /// The call, or the instruction that was interrupted.
+    pub(crate) caller: Address,
+    pub(crate) is_interrupt: bool,
+    depth: i64,
+    /// The line that this call is in, and where it came into it.
+    line: Option<(Line, Address)>,
+}
+
+/// The calls under way. They are noted as they happen, since a stack does not say what is an address.
+#[derive(Clone)]
+pub(crate) struct Trace {
+    /// The outermost first; never empty.
+    pub(crate) frames: Vec<Frame>,
+    /// The source line that the next instruction begins, if it begins one.
+    pub(crate) new_line: Option<Line>,
+}
+
+impl Trace {
+    pub(crate) fn new(target: &impl Target, symbols: &Symbols) -> Self {
+        let pc = target.pc();
+        let root = Frame {
+            entry: pc,
+            caller: pc,
+            is_interrupt: false,
+            depth: i64::MIN,
+            line: None,
+        };
+        let mut trace = Self {
+            frames: vec![root],
+            new_line: None,
+        };
+        trace.note_line(target, symbols);
+        trace
+    }
+
+    pub(crate) fn step(
+        &mut self,
+        target: &mut impl Target,
+        until: u64,
+        symbols: &Symbols,
+        step: &mut Step,
+    ) {
+        let caller = target.pc();
+        (step.flow, step.signal) = (Flow::Onward, None);
+        step.touches.clear();
+        target.step(until, step);
+        let depth = target.stack_depth();
+        match step.flow {
+            Flow::Call | Flow::Interrupt => {
+                self.unwind_to(depth - 1);
+                if self.frames.len() == MOST_FRAMES {
+                    self.frames.remove(1);
+                }
+                let is_interrupt = step.flow == Flow::Interrupt;
+                self.frames.push(Frame {
+                    entry: target.pc(),
+                    caller,
+                    is_interrupt,
+                    depth,
+                    line: None,
+                });
+            }
+            Flow::Return => self.unwind_to(depth),
+            Flow::Onward | Flow::Sleep => {}
+        }
+        self.note_line(target, symbols);
+    }
+
+    fn unwind_to(&mut self, depth: i64) {
+        while self.frames.pop_if(|frame| frame.depth > depth).is_some() {}
+    }
+
+    /// Coming back from a call begins no line; going round a loop within one line does.
+    fn note_line(&mut self, target: &impl Target, symbols: &Symbols) {
+        self.new_line = None;
+        let pc = target.pc();
+        if target.is_at_instruction()
+            && let Some((line, frame)) = symbols.line_at(pc).zip(self.frames.last_mut())
+            && frame
+                .line
+                .is_none_or(|(old, entry)| old != line || entry == pc)
+        {
+            frame.line = Some((line, pc));
+            self.new_line = Some(line);
+        }
+    }
+
+    /// Whether an interrupt has come since there were `frames` frames, and is still being served.
+    pub(crate) fn is_interrupted_above(&self, frames: usize) -> bool {
+        self.frames
+            .iter()
+            .skip(frames)
+            .any(|frame| frame.is_interrupt)
+    }
+}
+
+/// Snapshots, oldest first. One is taken at each change from outside, so no replay crosses one.
+pub(crate) struct History<T> {
+    snapshots: VecDeque<(T, Trace)>,
+    steps: u32,
+}
+
+impl<T: Target> History<T> {
+    pub(crate) fn new(target: &T, trace: &Trace) -> Self {
+        Self {
+            snapshots: [(target.clone(), trace.clone())].into(),
+            steps: 0,
+        }
+    }
+
+    pub(crate) fn snapshot(&mut self, target: &T, trace: &Trace) {
+        self.snapshots
+            .retain(|(past, _)| past.cycles() < target.cycles());
+        if self.snapshots.len() == MOST_SNAPSHOTS {
+            self.snapshots.pop_front();
+        }
+        self.snapshots.push_back((target.clone(), trace.clone()));
+        self.steps = 0;
+    }
+
+    pub(crate) fn count_step(&mut self, target: &T, trace: &Trace) {
+        self.steps += 1;
+        if self.steps >= STEPS_PER_SNAPSHOT {
+            self.snapshot(target, trace);
+        }
+    }
+
+    /// Goes back to the `count`th latest moment that is `wanted`, given the step that led to it.
+    /// If there are too few, goes to the oldest moment known and returns `None`.
+    pub(crate) fn go_back<R>(
+        &mut self,
+        (target, trace): (&mut T, &mut Trace),
+        symbols: &Symbols,
+        mut count: usize,
+        mut wanted: impl FnMut(&mut T, &Trace, &Step) -> Option<R>,
+    ) -> Option<R> {
+        let mut end = target.cycles();
+        let (now, mut found, mut step) = (end, None, Step::default());
+        for (index, snapshot) in self.snapshots.iter().enumerate().rev() {
+            let (mut past, mut past_trace) = snapshot.clone();
+            let (start, mut moments) = (past.cycles(), Vec::new());
+            // A later snapshot's own moment is met as the end of the stretch before it.
+            if index == 0 && start < now {
+                moments
+                    .extend(wanted(&mut past, &past_trace, &Step::default()).map(|it| (start, it)));
+            }
+            while past.cycles() < end && past.ending().is_none() {
+                past_trace.step(&mut past, end, symbols, &mut step);
+                let cycle = past.cycles();
+                if cycle < now {
+                    moments.extend(wanted(&mut past, &past_trace, &step).map(|it| (cycle, it)));
+                }
+            }
+            if moments.len() >= count {
+                found = Some(moments.swap_remove(moments.len() - count));
+                break;
+            }
+            (count, end) = (count - moments.len(), start);
+        }
+
+        let cycle = found.as_ref().map_or(end, |&(cycle, _)| cycle);
+        self.snapshots.retain(|(past, _)| past.cycles() <= cycle);
+        (*target, *trace) = self.snapshots.back()?.clone();
+        while target.cycles() < cycle && target.ending().is_none() {
+            trace.step(target, cycle, symbols, &mut step);
+        }
+        target.discard_output();
+        found.map(|(_, result)| result)
+    }
+}
