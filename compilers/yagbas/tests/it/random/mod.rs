@@ -3,6 +3,7 @@
 
 mod evaluate;
 mod generate;
+mod interrupted;
 mod program;
 
 use tritboy_gameboy::Model;
@@ -10,14 +11,25 @@ use tritboy_source::MemoryLoader;
 
 use crate::harness::{Run, try_build};
 
-fn check(seed: u64) -> Result<(), String> {
-    let (program, expected) = (0..)
+/// A program's source, and the bytes that it must leave in its statics.
+fn case(seed: u64) -> (String, Vec<(String, Vec<u8>)>) {
+    let (program, mut expected) = (0..)
         .find_map(|attempt| {
             let program = generate::program(seed << 8 | attempt);
             evaluate::final_state(&program).map(|state| (program, state))
         })
         .unwrap();
-    let source = program.to_string();
+    if seed % 5 < 4 {
+        return (program.to_string(), expected);
+    }
+    for (name, bytes) in expected.clone() {
+        expected.push((interrupted::inner(&name), bytes));
+    }
+    (interrupted::source(&program, seed), expected)
+}
+
+fn check(seed: u64) -> Result<(), String> {
+    let (source, expected) = case(seed);
     for optimize in [false, true] {
         let fail =
             |what: String| format!("{source}\n// seed {seed}, optimize = {optimize}: {what}");
@@ -30,7 +42,7 @@ fn check(seed: u64) -> Result<(), String> {
         if !run.reaches_breakpoint() {
             return Err(fail("never ends".into()));
         }
-        // A static that nothing uses is not in the ROM.
+        // A static that nothing uses has no symbol.
         for (name, bytes) in &expected {
             if run.build.debug.symbol(name).is_some() && run.bytes(name, bytes.len()) != *bytes {
                 return Err(fail(format!(
