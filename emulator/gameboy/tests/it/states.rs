@@ -99,7 +99,9 @@ fn a_damaged_state_is_refused_or_runs() {
 /// Counts in BC for ever, and counts frames at $C000 and in cartridge RAM.
 fn counting_rom() -> Vec<u8> {
     let enable_ram = [0x3E, 0x0A, 0xEA, 0, 0];
-    let code = [0x21, 0, 0xC0, 0x36, 0, 0x3E, 1, 0xE0, 0xFF, 0xFB, 0x03, 0x18, 0xFD];
+    let code = [
+        0x21, 0, 0xC0, 0x36, 0, 0x3E, 1, 0xE0, 0xFF, 0xFB, 0x03, 0x18, 0xFD,
+    ];
     let mut rom = rom(&[&enable_ram[..], &code].concat(), true);
     rom[0x40..0x46].copy_from_slice(&[0x34, 0x7E, 0xEA, 0, 0xA0, 0xD9]);
     rom
@@ -116,10 +118,15 @@ fn states_in_format_1_still_load() {
         let mut loaded = console(&counting_rom(), model, true);
         loaded.load_state(state).unwrap();
         assert!((400_000..400_024).contains(&loaded.cycles()));
-        let [loaded, straight] = [loaded, console(&counting_rom(), model, true)].map(|mut gameboy| {
-            gameboy.run(1_000_000, Events::empty());
-            (gameboy.registers(), gameboy.peek(0xC000), gameboy.peek(0xA000))
-        });
+        let [loaded, straight] =
+            [loaded, console(&counting_rom(), model, true)].map(|mut gameboy| {
+                gameboy.run(1_000_000, Events::empty());
+                (
+                    gameboy.registers(),
+                    gameboy.peek(0xC000),
+                    gameboy.peek(0xA000),
+                )
+            });
         assert_eq!(loaded, straight);
         assert!(loaded.1 >= 14 && loaded.1 == loaded.2);
     }
