@@ -30,11 +30,14 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn start(build: Build, model: Model) -> Self {
-        let machine = GameBoy::new(
-            Cartridge::new(build.rom.clone()).unwrap(),
-            &Config::new(model),
-        )
-        .unwrap();
+        Self::seeded(build, model, 0)
+    }
+
+    /// The seed decides what RAM holds at power-on.
+    pub(crate) fn seeded(build: Build, model: Model, seed: u64) -> Self {
+        let mut config = Config::new(model);
+        config.seed = seed;
+        let machine = GameBoy::new(Cartridge::new(build.rom.clone()).unwrap(), &config).unwrap();
         Self { build, machine }
     }
 
@@ -59,4 +62,18 @@ impl Run {
             .map(|address| self.machine.peek(address))
             .collect()
     }
+}
+
+/// A file of `tests/it` that holds several programs, each under a line `//# its title`.
+#[expect(clippy::disallowed_methods, reason = "reads test data")]
+pub(crate) fn cases(path: &str) -> Vec<(String, String)> {
+    let path = format!("{}/tests/it/{path}.yag", env!("CARGO_MANIFEST_DIR"));
+    let text = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    let split = |case: &str| {
+        let (title, source) = case.split_once('\n').unwrap();
+        (title.to_owned(), source.to_owned())
+    };
+    let cases: Vec<_> = text.split("//# ").skip(1).map(split).collect();
+    assert!(!cases.is_empty());
+    cases
 }
