@@ -44,8 +44,10 @@ impl Checker<'_> {
             .rev()
             .max_by_key(|value| value.width())
             .map(|value| &value.ty);
+        let same_type = typed.clone().all(|value| Some(&value.ty) == widest);
         match (widest, hint) {
             (_, Some(hint @ Type::Pointer(_))) => hint.clone(),
+            (Some(Type::Int(int)), _) if same_type && holds_literals(int) => Type::Int(*int),
             (Some(Type::Int(widest)), Some(Type::Int(hint))) if hint.bytes >= widest.bytes => {
                 Type::Int(*hint)
             }
