@@ -63,7 +63,13 @@ fn main() { show(size_of!(Bytes)); show(Bytes[31]); show(Map[5]); show(*(&Art[1]
 
 #[test]
 fn bad_files_are_refused_with_the_cause() {
-    let gaudy = |x, y| if x >= 16 && y >= 8 { [x as u8 % 5, 0, 0, 255] } else { grey(0) };
+    let gaudy = |x, y| {
+        if x >= 16 && y >= 8 {
+            [x as u8 % 5, 0, 0, 255]
+        } else {
+            grey(0)
+        }
+    };
     let varied = |x: u32, y: u32| grey((x / 8) >> (y * 2) & 3);
     let files = MemoryLoader::new()
         .with("gaudy.png", png(24, 16, gaudy))

@@ -61,7 +61,9 @@ fn cart_sets_the_colour_flag_and_the_battery() {
         ("gbc_only", 0xC0, false),
         ("battery", 0, true),
     ] {
-        let source = format!("static ram Colour: bool\n#[cart({setting})] fn main() {{ *Colour = is_gbc() }}");
+        let source = format!(
+            "static ram Colour: bool\n#[cart({setting})] fn main() {{ *Colour = is_gbc() }}"
+        );
         let mut run = finished(&source, Model::Cgb);
         assert_eq!(run.build.rom[0x143], flag);
         assert_eq!(run.machine.cartridge().has_battery(), battery);
@@ -73,7 +75,10 @@ fn cart_sets_the_colour_flag_and_the_battery() {
 #[test]
 fn sram_outlasts_the_power() {
     for optimize in [false, true] {
-        let build = build("static sram Boots: u8 = 10\nfn main() { *Boots += 1 }", optimize);
+        let build = build(
+            "static sram Boots: u8 = 10\nfn main() { *Boots += 1 }",
+            optimize,
+        );
         let mut battery: Option<Vec<u8>> = None;
         for boots in 11..14 {
             let mut run = Run::seeded(build.clone(), Model::Dmg, boots.into());
@@ -111,7 +116,10 @@ fn breakpoint_stops_between_statements() {
 #[test]
 fn stop_switches_a_color_to_double_speed() {
     let source = "#[cart(gbc_only)] fn main() { *P1 = $30; *KEY1 = 1; stop!() }";
-    assert_eq!(finished(source, Model::Cgb).machine.peek(0xFF4D) & 0x81, 0x80);
+    assert_eq!(
+        finished(source, Model::Cgb).machine.peek(0xFF4D) & 0x81,
+        0x80
+    );
 }
 
 #[test]
@@ -137,9 +145,12 @@ fn a_sprite_appears_where_it_was_moved() {
   Sprites[0].tile = 1; move_sprite(0, 30, 40); oam_dma(); LCDC.objects_enabled = true
 }";
     let mut run = finished(source, Model::Dmg);
-    run.machine.run(run.machine.cycles() + 3 * FRAME, Events::empty());
+    run.machine
+        .run(run.machine.cycles() + 3 * FRAME, Events::empty());
     let pixels = run.machine.picture().pixels;
-    let dark: Vec<usize> = (0..pixels.len()).filter(|&at| pixels[at] != pixels[0]).collect();
+    let dark: Vec<usize> = (0..pixels.len())
+        .filter(|&at| pixels[at] != pixels[0])
+        .collect();
     assert_eq!((dark.len(), dark[0]), (64, 40 * 160 + 30));
 }
 
@@ -174,17 +185,33 @@ fn symbols_and_lines_lead_to_the_code() {
         usize::from_str_radix(row.unwrap().strip_prefix("00:").unwrap(), 16).unwrap()
     };
     let (step, [low, high, ..]) = (address_of(" step"), address_of(" Count").to_le_bytes());
-    assert_eq!(build.rom[step..][..9], [0xFA, low, high, 0xC6, 3, 0xEA, low, high, 0xC9]);
-    let rows = format!("00:{step:04x} 3 4 test.yag\n00:{:04x} 2 5 test.yag\n", step + 3);
+    assert_eq!(
+        build.rom[step..][..9],
+        [0xFA, low, high, 0xC6, 3, 0xEA, low, high, 0xC9]
+    );
+    let rows = format!(
+        "00:{step:04x} 3 4 test.yag\n00:{:04x} 2 5 test.yag\n",
+        step + 3
+    );
     assert!(build.debug.line_map(&sources).contains(&rows));
 }
 
 #[test]
 fn the_listing_has_source_lines_and_cycle_counts() {
     let listing = with_listing(COUNTER).0.listing.unwrap();
-    let mut rows = listing.lines().skip_while(|row| !row.contains("a = [Count]"));
-    let mut next = || rows.next().unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
-    let rows = [next(), next(), next(), next()];
-    assert!(rows[2].contains("a += 3"), "{listing}");
-    assert!(false, "{listing}");
+    let mut rows = listing
+        .lines()
+        .skip_while(|row| !row.contains("a = [Count]"));
+    let mut next = || {
+        rows.next()
+            .unwrap()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    let [first, load, second, add] = [next(), next(), next(), next()];
+    assert_eq!(first, "; test.yag:4: a = [Count]");
+    assert!(load.ends_with("ld a, [Count] ; 4"), "{load}");
+    assert_eq!(second, "; test.yag:5: a += 3");
+    assert!(add.ends_with("c6 03 add a, $03 ; 2"), "{add}");
 }
