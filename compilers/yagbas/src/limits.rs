@@ -1,4 +1,4 @@
-//! The stated limits on a program. `docs/yagbas.md` lists them.
+//! The stated limits on a program. `docs/limits.md` lists them.
 
 /// Source text in all files together.
 pub(crate) const SOURCE_BYTES: usize = 16 << 20;

@@ -41,7 +41,7 @@ pub(crate) struct Token {
     pub(crate) gap: Gap,
 }
 
-const KEYWORDS: [&str; 13] = [
+pub(crate) const KEYWORDS: [&str; 13] = [
     "break", "const", "continue", "fn", "loop", "return", "static", "if", "else", "let", "while",
     "true", "false",
 ];

@@ -301,11 +301,15 @@ impl<'a> Checker<'a> {
         if self.diagnostics.len() <= limits::ERRORS {
             let items = self.visible().flat_map(BTreeMap::keys);
             let candidates = items.chain(self.context.names()).map(|name| &**name);
+            let lower_case = name.to_ascii_lowercase();
             let hint = match closest(
                 name,
                 candidates.chain(items::TYPE_NAMES.into_iter().filter(|_| what == "type")),
             ) {
                 Some(other) => format!("did you mean `{other}`?"),
+                None if crate::token::KEYWORDS.contains(&&*lower_case) => {
+                    format!("keywords are in lower case: `{lower_case}`")
+                }
                 None => "define it, or `use` the file that does".to_owned(),
             };
             self.error(span, format!("cannot find the {what} `{name}`"), hint);
