@@ -316,7 +316,7 @@ pub(super) fn rom_full(bank: Option<usize>, mut tenants: Vec<Tenant>) -> Diagnos
     match (bank, tenants.iter().map(|tenant| tenant.size).max()) {
         (Some(0), _) => {
             let hint = "bank 0 holds interrupt handlers, and whatever has its address kept in memory or used by register code; \
-                        `#[bank(2)]` moves a static to a bank that the program maps itself";
+                        a program that maps banks itself has all its code there, and each static without a `#[bank]`";
             full(
                 "ROM bank 0",
                 over(BANK_SIZE - FIRST_FREE_ROM),

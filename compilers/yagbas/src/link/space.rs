@@ -64,10 +64,6 @@ impl Space {
     pub(crate) fn rest(&self) -> Range<usize> {
         self.gaps.last().cloned().unwrap_or_default()
     }
-
-    pub(crate) fn free(&self) -> usize {
-        self.gaps.iter().map(Range::len).sum()
-    }
 }
 
 /// Something that takes up memory, for the message when there is too little.
