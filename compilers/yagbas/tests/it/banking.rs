@@ -241,13 +241,21 @@ fn too_much_for_bank_0_is_an_error() {
 #[test]
 fn calls_across_banks_keep_registers_and_flags() {
     let source = [
-        ballast("inner(hl: u16, b: u8) -> hl", 9000, "c = b; b = 0; hl += bc"),
+        ballast(
+            "inner(hl: u16, b: u8) -> hl",
+            9000,
+            "c = b; b = 0; hl += bc",
+        ),
         ballast(
             "middle(hl: u16, b: u8) -> hl",
             9000,
             "inner(); e = 7; if c { hl++ }",
         ),
-        ballast("outer(hl: u16, b: u8) -> hl", 9000, "middle(); d = 0; hl += de"),
+        ballast(
+            "outer(hl: u16, b: u8) -> hl",
+            9000,
+            "middle(); d = 0; hl += de",
+        ),
         ballast("filler()", 14000, "a = 0"),
         "fn main() { filler(); keep(); note(outer(1000, 5)); note(outer(65535, 3)) }".into(),
     ];

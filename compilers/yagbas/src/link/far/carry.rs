@@ -184,7 +184,8 @@ impl Carrier<'_> {
         let (bank, far_read) = (self.bank(address), self.program.helper("far_read"));
         let mut whole = None;
         for index in 0..width {
-            let address = self.with_constant(Op::ADD, address, u32::from(offset) + u32::from(index));
+            let address =
+                self.with_constant(Op::ADD, address, u32::from(offset) + u32::from(index));
             let byte = self.emit(Op::Call(far_read), &[address, bank], 1);
             let part = self.raise(byte, index, width);
             whole = Some(whole.map_or(part, |whole| self.emit(OR, &[whole, part], width)));
@@ -204,7 +205,9 @@ impl Carrier<'_> {
             let Some(id) = target(entry).filter(|id| self.routes.far[id.0]) else {
                 continue;
             };
-            let at = self.body.constant((*at as u16).wrapping_sub(offset).into(), 2);
+            let at = self
+                .body
+                .constant((*at as u16).wrapping_sub(offset).into(), 2);
             let is_here = self.emit(Op::Compare(Comparison::Equal), &[position, at], 1);
             let args = [
                 self.emit(subtract, &[zero, is_here], 1),

@@ -137,12 +137,13 @@ pub(super) fn trace(program: &Program, graph: &CallGraph, bodies: &Bodies) -> Ro
     let seen = tracer.lost.iter().chain(&tracer.read).copied();
     let seen = reach(&tracer.backward, seen);
     let open_tables = used().filter(|it| seen.contains(&Node::Static(it.0)));
-    tracer.lost.extend(open_tables.map(|it| Node::Entries(it.0)));
+    tracer
+        .lost
+        .extend(open_tables.map(|it| Node::Entries(it.0)));
     let lost = reach(&tracer.backward, tracer.lost);
 
-    let must_stay = |id: StaticId| {
-        lost.contains(&Node::Static(id)) || program.statics[id.0].bank.is_some()
-    };
+    let must_stay =
+        |id: StaticId| lost.contains(&Node::Static(id)) || program.statics[id.0].bank.is_some();
     in_rom.sort_by_key(|(id, it)| (!must_stay(*id), it.size, it.name.clone()));
     let (mut far, mut near_bytes) = (vec![false; program.statics.len()], 0);
     for (id, it) in in_rom {
