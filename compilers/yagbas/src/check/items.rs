@@ -368,7 +368,7 @@ impl Checker<'_> {
     pub(super) fn array_type(&mut self, element: Type, length: usize, span: Span) -> Type {
         match self.size_of(&element).saturating_mul(length) {
             0 => Type::Error,
-            ..=limits::VALUE_BYTES => self.limit_depth(Type::array_of(element, length), span),
+            1..=limits::VALUE_BYTES => self.limit_depth(Type::array_of(element, length), span),
             size => self.too_large(span, size).ty,
         }
     }
