@@ -29,7 +29,7 @@ pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Re
         waiting: false,
         has_button_script: args.input.is_some(),
     };
-    let mut hosted = Hosted(host);
+    let mut hosted = Hosted::new(host, args);
     session::run(&mut hosted, &source.path, args).and(hosted.0.handheld.verdict())
 }
 
@@ -103,11 +103,15 @@ impl Host for GameBoyHost<'_> {
     }
 
     fn console_need(&self) -> ConsoleNeed {
-        match self.waiting && self.pending.is_empty() {
+        match self.is_idle() {
             false => ConsoleNeed::None,
             true if self.has_button_script => ConsoleNeed::Polling,
             true => ConsoleNeed::Waiting,
         }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.waiting && self.pending.is_empty()
     }
 
     fn restarted(&mut self) {

@@ -18,8 +18,9 @@ pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Re
         image,
         decoder: TtyDecoder::default(),
         echoed: Vec::new(),
+        idle_runs: 0,
     };
-    session::run(&mut Hosted(host), &source.path, args)
+    session::run(&mut Hosted::new(host, args), &source.path, args)
 }
 
 struct SbtcvmHost<'a> {
@@ -29,6 +30,8 @@ struct SbtcvmHost<'a> {
     decoder: TtyDecoder,
     /// How many cells of the screen each character of the line being typed has taken.
     echoed: Vec<usize>,
+    /// How many runs in a row have ended with the guest looking for a key.
+    idle_runs: u8,
 }
 
 impl SbtcvmHost<'_> {
@@ -58,7 +61,13 @@ impl Host for SbtcvmHost<'_> {
     }
 
     fn run(&mut self, until: u64) -> Option<Stop> {
-        match self.computer.run(until)? {
+        let stop = self.computer.run(until);
+        let next = self.computer.core.cpu(Processor::Main).pc();
+        self.idle_runs = match next.is_some_and(|address| self.image.polls_keys_at(address)) {
+            true => self.idle_runs.saturating_add(1),
+            false => 0,
+        };
+        match stop? {
             Stop::Halted => {
                 let cpu = self.computer.core.cpu(Processor::Main);
                 let ending = self.image.ending(|address| cpu.cell(address).data);
@@ -94,6 +103,10 @@ impl Host for SbtcvmHost<'_> {
 
     fn console_need(&self) -> ConsoleNeed {
         self.computer.console_need()
+    }
+
+    fn is_idle(&self) -> bool {
+        self.idle_runs > 1
     }
 
     fn restarted(&mut self) {

@@ -72,6 +72,13 @@ impl<'a> SbtcvmImage<'a> {
         &self.rom
     }
 
+    /// Whether an address is in the loop that waits for a key.
+    pub fn polls_keys_at(&self, address: Word) -> bool {
+        let [start, end] =
+            ["wait_for_key", "key_arrived"].map(|name| address_of(SymbolKind::Label, name));
+        (start.get()..end.get()).contains(&address.get())
+    }
+
     /// How the program ended, given a way to read the data half of a cell once it has stopped.
     pub fn ending(&self, mut peek: impl FnMut(Word) -> Word) -> State {
         let mut read = |kind, name| peek(address_of(kind, name));
