@@ -2,18 +2,17 @@
 
 mod value;
 
+use std::cmp::Ordering;
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use value::Value;
 pub(crate) use value::compute_constant;
+use value::{Heap, Value};
 
-use crate::bytecode::{End, Fault, Op, Program, Slot, Test};
+use crate::bytecode::{Arithmetic, End, Fault, Op, Program, Slot, Test};
 use crate::{Input, State};
 
 /// A program that only grows stops here, before it has taken the whole computer.
 const MAX_CELLS: usize = 1 << 25;
-const MAX_BIG_NUMBER_BYTES: usize = 1 << 29;
 /// `run` returns when this much output is waiting.
 const OUTPUT_CHUNK: usize = 1 << 16;
 
@@ -25,10 +24,9 @@ pub struct Interpreter<'a> {
     steps: u64,
     slots: Vec<Value>,
     list: VecDeque<Value>,
+    heap: Heap,
     /// The instruction that made each call, and the slot for its result.
     calls: Vec<(usize, Slot)>,
-    /// Bytes of big numbers made since the list was last weighed.
-    unweighed_bytes: usize,
     input: VecDeque<u8>,
     output: Vec<u8>,
 }
@@ -44,21 +42,26 @@ enum Stop {
 const NO_SUCH_CELL: Stop = Stop::Fault(Fault::NoSuchCell);
 const OUT_OF_MEMORY: Stop = Stop::Fault(Fault::OutOfMemory);
 
+const LENGTH: usize = Slot::LENGTH.0 as usize;
+const CURSOR: usize = Slot::CURSOR.0 as usize;
+const CURRENT: usize = Slot::CURRENT.0 as usize;
+
 impl<'a> Interpreter<'a> {
     /// The program, at its start.
     pub fn new(program: &'a Program) -> Self {
+        let mut heap = Heap::default();
         let slots = program
             .slots
             .iter()
-            .map(|constant| constant.clone().unwrap_or_default().into());
+            .map(|constant| heap.value(constant.clone().unwrap_or_default()));
         Self {
             program,
             next: 0,
             steps: 0,
             slots: slots.collect(),
             list: VecDeque::new(),
+            heap,
             calls: Vec::new(),
-            unweighed_bytes: 0,
             input: VecDeque::new(),
             output: Vec::new(),
         }
@@ -66,20 +69,26 @@ impl<'a> Interpreter<'a> {
 
     /// Runs at most `steps` bytecode instructions; fewer if much output is waiting.
     pub fn run(&mut self, steps: u64) -> State {
-        let code = &self.program.code[..];
-        let mut next = self.next;
-        let mut remaining = 0..steps;
-        let stop = remaining.try_for_each(|_| {
-            next = self.execute(&code[next], next)?;
-            Ok(())
-        });
-        self.next = next;
-        self.steps += remaining.start - u64::from(stop.is_err());
+        // As locals, these stay in the processor's registers.
+        let (code, mut slots) = (&self.program.code[..], std::mem::take(&mut self.slots));
+        let (mut next, mut remaining) = (self.next, steps);
+        let stop = loop {
+            if remaining == 0 {
+                break Stop::Pause;
+            }
+            match self.execute(&mut slots, &code[next], next) {
+                Ok(following) => next = following,
+                Err(stop) => break stop,
+            }
+            remaining -= 1;
+        };
+        (self.slots, self.next) = (slots, next);
+        self.steps += steps - remaining;
         match stop {
-            Ok(()) | Err(Stop::Pause) => State::Running,
-            Err(Stop::NeedsInput) => State::NeedsInput,
-            Err(Stop::Halt) => State::Finished,
-            Err(Stop::Fault(fault)) => {
+            Stop::Pause => State::Running,
+            Stop::NeedsInput => State::NeedsInput,
+            Stop::Halt => State::Finished,
+            Stop::Fault(fault) => {
                 let site = self.calls.first().map_or(next, |call| call.0);
                 let full =
                     "out of memory: the limits are 33,554,432 cells and 512 MiB of big numbers";
@@ -103,173 +112,151 @@ impl<'a> Interpreter<'a> {
         std::mem::take(&mut self.output)
     }
 
-    #[inline]
-    fn get(&self, slot: Slot) -> &Value {
-        &self.slots[slot.index()]
-    }
-
-    #[inline]
-    fn set(&mut self, slot: Slot, value: Value) {
-        self.slots[slot.index()] = value;
-    }
-
-    #[inline]
-    fn set_small(&mut self, slot: Slot, value: i64) {
-        self.set(slot, Value::Small(value));
-    }
-
-    #[inline]
-    fn cell(&mut self, index: Slot) -> Result<&mut Value, Stop> {
-        let index = self.get(index).index();
-        self.list.get_mut(index).ok_or(NO_SUCH_CELL)
+    #[inline(always)]
+    fn cell(&mut self, index: Value) -> Result<&mut Value, Stop> {
+        self.list.get_mut(index.index()).ok_or(NO_SUCH_CELL)
     }
 
     /// Executes the instruction at index `at`, and gives the index of the next.
     #[inline(always)]
-    fn execute(&mut self, op: &Op, at: usize) -> Result<usize, Stop> {
+    fn execute(&mut self, slots: &mut [Value], op: &Op, at: usize) -> Result<usize, Stop> {
         match *op {
-            Op::Move(to, from) => self.set(to, self.get(from).clone()),
+            Op::Move(to, from) => slots[to.index()] = slots[from.index()],
             Op::Compute(arithmetic, to, a, b) => {
-                let (a, b) = (self.get(a), self.get(b));
-                match a.compute_small(arithmetic, b) {
-                    Some(result) => self.set_small(to, result),
-                    None => self.set_big(to, a.compute_big(arithmetic, b))?,
+                let (a, b) = (slots[a.index()], slots[b.index()]);
+                // Testing for the commonest is quicker than a second table of jumps.
+                let small = match arithmetic == Arithmetic::Add {
+                    true => a.compute_small(Arithmetic::Add, b),
+                    false => a.compute_small(arithmetic, b),
+                };
+                match small {
+                    Some(result) => slots[to.index()] = result,
+                    None => self.compute_big(slots, arithmetic, to, a, b)?,
                 }
             }
-            Op::Bits(to, of) => self.set_small(to, self.get(of).bits() as i64),
             Op::Jump(target) => return Ok(target.index()),
             Op::Branch(test, a, b, target) => {
-                let (a, b) = (self.get(a), self.get(b));
-                let holds = match test {
-                    Test::Equal => a == b,
-                    Test::Unequal => a != b,
-                    Test::Less => a.is_less(b),
-                    Test::NotLess => !a.is_less(b),
+                let (a, b) = (slots[a.index()], slots[b.index()]);
+                let order = match a.both_small(b) {
+                    Some((a, b)) => a.cmp(&b),
+                    None => self.heap.compare(a, b),
                 };
-                if holds {
-                    return Ok(target.index());
+                if holds(test, order) {
+                    return Ok(jump(target.index()));
                 }
             }
             Op::Call(shortcut, to, [a, b], routine) => {
-                if let Some(result) = self.get(a).shortcut(shortcut, self.get(b)) {
-                    self.set_small(to, result.into());
+                let (a, b) = (slots[a.index()], slots[b.index()]);
+                if let Some(result) = a.shortcut(shortcut, b) {
+                    slots[to.index()] = result;
                 } else {
-                    let (a, b) = (self.get(a).clone(), self.get(b).clone());
-                    self.set(Slot::ARGUMENTS[0], a);
-                    self.set(Slot::ARGUMENTS[1], b);
+                    slots[Slot::ARGUMENTS[0].index()] = a;
+                    slots[Slot::ARGUMENTS[1].index()] = b;
                     self.calls.push((at, to));
                     return Ok(routine.index());
                 }
             }
             Op::Return(result) => {
                 let (call, to) = self.calls.pop().ok_or(Stop::Halt)?;
-                self.set(to, self.get(result).clone());
+                slots[to.index()] = slots[result.index()];
                 return Ok(call + 1);
             }
-            Op::Load(to, index) => {
-                let value = self.cell(index)?.clone();
-                self.set(to, value);
+            Op::Load(to, index) => slots[to.index()] = *self.cell(slots[index.index()])?,
+            Op::Store(index, from) => *self.cell(slots[index.index()])? = slots[from.index()],
+            Op::Push(_, _) if self.list.len() == MAX_CELLS => return Err(OUT_OF_MEMORY),
+            Op::Push(end, from) => {
+                match end {
+                    End::Front => self.list.push_front(slots[from.index()]),
+                    End::Back => self.list.push_back(slots[from.index()]),
+                }
+                slots[LENGTH] = Value::count(self.list.len());
             }
-            Op::Store(index, from) => *self.cell(index)? = self.get(from).clone(),
-            Op::Push(end, from) => self.push(end, from)?,
-            Op::Pop(end, to) => self.pop(end, to)?,
-            Op::Truncate(length) => {
-                self.list.truncate(self.get(length).index());
-                self.count_cells();
+            Op::Pop(end, to) => {
+                let value = match end {
+                    End::Front => self.list.pop_front(),
+                    End::Back => self.list.pop_back(),
+                };
+                slots[to.index()] = value.ok_or(NO_SUCH_CELL)?;
+                slots[LENGTH] = Value::count(self.list.len());
             }
-            Op::Step(toward) => self.step(toward)?,
-            Op::WriteByte(_) | Op::WriteNumber(_) | Op::WriteText(_) => self.write(op)?,
-            Op::Read(to) => {
-                let byte = self.input.pop_front().ok_or(Stop::NeedsInput)?;
-                self.set_small(to, byte.into());
+            Op::Step(toward) => {
+                *self.cell(slots[CURSOR])? = slots[CURRENT];
+                let (cursor, last) = (slots[CURSOR].index(), self.list.len() - 1);
+                let cursor = match toward {
+                    End::Front => cursor.checked_sub(1).unwrap_or(last),
+                    End::Back if cursor == last => 0,
+                    End::Back => cursor + 1,
+                };
+                (slots[CURSOR], slots[CURRENT]) = (Value::count(cursor), self.list[cursor]);
             }
-            // The caller has the entropy here, and passes it as a seed.
-            Op::Entropy(to) => self.set_small(to, 0),
-            Op::Fail(cause) => return Err(Stop::Fault(Fault::Raised(cause))),
-            Op::Halt => return Err(Stop::Halt),
+            _ => self.execute_rare(slots, op)?,
         }
         Ok(at + 1)
     }
 
-    #[cold]
-    fn set_big(&mut self, to: Slot, result: Option<Value>) -> Result<(), Stop> {
-        let result = result.ok_or(OUT_OF_MEMORY)?;
-        self.unweighed_bytes += result.heap_bytes();
-        if self.unweighed_bytes > MAX_BIG_NUMBER_BYTES / 4 {
-            let share = |value: &Value| match value {
-                Value::Big(big) => value.heap_bytes() / Arc::strong_count(big),
-                Value::Small(_) => 0,
-            };
-            if self
-                .list
-                .iter()
-                .chain(&self.slots)
-                .map(share)
-                .sum::<usize>()
-                > MAX_BIG_NUMBER_BYTES
-            {
-                return Err(OUT_OF_MEMORY);
-            }
-            self.unweighed_bytes = 0;
-        }
-        self.set(to, result);
-        Ok(())
-    }
-
-    #[inline]
-    fn count_cells(&mut self) {
-        self.set_small(Slot::LENGTH, self.list.len() as i64);
-    }
-
-    #[inline]
-    fn push(&mut self, end: End, from: Slot) -> Result<(), Stop> {
-        if self.list.len() == MAX_CELLS {
-            return Err(OUT_OF_MEMORY);
-        }
-        let value = self.get(from).clone();
-        match end {
-            End::Front => self.list.push_front(value),
-            End::Back => self.list.push_back(value),
-        }
-        self.count_cells();
-        Ok(())
-    }
-
-    #[inline]
-    fn pop(&mut self, end: End, to: Slot) -> Result<(), Stop> {
-        let value = match end {
-            End::Front => self.list.pop_front(),
-            End::Back => self.list.pop_back(),
-        };
-        self.set(to, value.ok_or(NO_SUCH_CELL)?);
-        self.count_cells();
-        Ok(())
-    }
-
-    #[inline]
-    fn step(&mut self, toward: End) -> Result<(), Stop> {
-        *self.cell(Slot::CURSOR)? = self.get(Slot::CURRENT).clone();
-        let (cursor, last) = (self.get(Slot::CURSOR).index(), self.list.len() - 1);
-        let cursor = match toward {
-            End::Front => cursor.checked_sub(1).unwrap_or(last),
-            End::Back if cursor == last => 0,
-            End::Back => cursor + 1,
-        };
-        self.set_small(Slot::CURSOR, cursor as i64);
-        self.set(Slot::CURRENT, self.list[cursor].clone());
-        Ok(())
-    }
-
-    fn write(&mut self, op: &Op) -> Result<(), Stop> {
-        if self.output.len() >= OUTPUT_CHUNK {
-            return Err(Stop::Pause);
-        }
+    #[inline(never)]
+    fn execute_rare(&mut self, slots: &mut [Value], op: &Op) -> Result<(), Stop> {
         match *op {
-            Op::WriteByte(byte) => self.output.push(self.get(byte).index() as u8),
-            Op::WriteNumber(number) => self.output.extend(self.get(number).to_string().as_bytes()),
+            Op::WriteByte(_) | Op::WriteNumber(_) | Op::WriteText(_)
+                if self.output.len() >= OUTPUT_CHUNK =>
+            {
+                return Err(Stop::Pause);
+            }
+            Op::Bits(to, of) => {
+                slots[to.index()] =
+                    Value::count(self.heap.number(slots[of.index()]).bits() as usize)
+            }
+            Op::Truncate(length) => {
+                self.list.truncate(slots[length.index()].index());
+                slots[LENGTH] = Value::count(self.list.len());
+            }
+            Op::WriteByte(byte) => self.output.push(slots[byte.index()].index() as u8),
+            Op::WriteNumber(number) => self
+                .output
+                .extend(self.heap.decimal(slots[number.index()]).as_bytes()),
             Op::WriteText(text) => self.output.extend(self.program.text(text).as_bytes()),
-            _ => {}
+            Op::Read(to) => {
+                slots[to.index()] =
+                    Value::count(self.input.pop_front().ok_or(Stop::NeedsInput)?.into())
+            }
+            // The caller has the entropy here, and passes it as a seed.
+            Op::Entropy(to) => slots[to.index()] = Value::count(0),
+            Op::Fail(cause) => return Err(Stop::Fault(Fault::Raised(cause))),
+            _ => return Err(Stop::Halt),
         }
         Ok(())
     }
+
+    #[cold]
+    fn compute_big(
+        &mut self,
+        slots: &mut [Value],
+        arithmetic: Arithmetic,
+        to: Slot,
+        a: Value,
+        b: Value,
+    ) -> Result<(), Stop> {
+        slots[to.index()] = self.heap.compute(arithmetic, a, b).ok_or(OUT_OF_MEMORY)?;
+        let fits = self.heap.collect(slots.iter_mut().chain(&mut self.list));
+        fits.then_some(()).ok_or(OUT_OF_MEMORY)
+    }
+}
+
+/// Looks the answer up in a mask of less, equal and greater, which needs no jump.
+#[inline(always)]
+fn holds(test: Test, order: Ordering) -> bool {
+    let mask = match test {
+        Test::Equal => 0b010,
+        Test::Unequal => 0b101,
+        Test::Less => 0b001,
+        Test::NotLess => 0b110,
+    };
+    mask >> (order as i8 + 1) & 1 == 1
+}
+
+/// Keeps a branch a real one, which the processor predicts, instead of a conditional move.
+#[inline(always)]
+fn jump(target: usize) -> usize {
+    std::hint::black_box(());
+    target
 }
