@@ -28,7 +28,7 @@ pub(super) trait Host {
 const IDLE_FRAME: Duration = Duration::from_millis(15);
 
 pub(super) struct Hosted<H> {
-    host: H,
+    pub(super) host: H,
     rests_when_idle: bool,
 }
 

@@ -30,7 +30,7 @@ pub(super) fn run(source: &Source, program: &Program, args: &cli::RunArgs) -> Re
         has_button_script: args.input.is_some(),
     };
     let mut hosted = Hosted::new(host, args);
-    session::run(&mut hosted, &source.path, args).and(hosted.0.handheld.verdict())
+    session::run(&mut hosted, &source.path, args).and(hosted.host.handheld.verdict())
 }
 
 struct GameBoyHost<'a> {
