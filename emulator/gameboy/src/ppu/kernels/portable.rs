@@ -1,6 +1,7 @@
 //! The drawing loops in plain Rust. They say what the vector versions must do.
 
 use super::{Mixing, TileRun};
+use crate::ppu::WIDTH;
 use crate::ppu::palettes::ColorTable;
 use crate::ppu::row::{BACKGROUND_IN_FRONT, COLOR, PALETTE_AND_COLOR, tile_pixels};
 use crate::ppu::scene::{Oam, Scene, tile_row_address};
@@ -29,25 +30,32 @@ pub(super) fn decode_tiles(scene: &Scene, run: TileRun, out: &mut [u8]) {
     }
 }
 
+/// Mixing and colouring are separate loops, so that the compiler can make vectors of the first.
 pub(super) fn paint(mixing: &Mixing, table: &ColorTable, count: usize, out: &mut [u32]) {
-    for (x, color) in out[..count].iter_mut().enumerate() {
-        let background = if mixing.background_shown {
-            mixing.background[x]
-        } else {
-            0
-        };
-        let object = mixing.objects.map_or(0, |objects| objects[x]);
-        let covered = mixing.background_can_cover
-            && background & COLOR != 0
-            && (background | object) & BACKGROUND_IN_FRONT != 0;
-        let pixel = if object & COLOR == 0 || covered {
-            background
+    let mut pixels = [0; WIDTH];
+    let pixels = &mut pixels[..count];
+    if mixing.background_shown {
+        pixels.copy_from_slice(&mixing.background[..count]);
+    }
+    let covering_colors = if mixing.background_can_cover {
+        COLOR
+    } else {
+        0
+    };
+    for (pixel, &object) in pixels.iter_mut().zip(mixing.objects.unwrap_or_default()) {
+        let covered =
+            (*pixel & covering_colors != 0) & ((*pixel | object) & BACKGROUND_IN_FRONT != 0);
+        *pixel = if (object & COLOR == 0) | covered {
+            *pixel
         } else {
             object
         };
-        let [blue, green, red] = table
-            .each_ref()
-            .map(|channel| channel[usize::from(pixel & PALETTE_AND_COLOR)]);
-        *color = u32::from_le_bytes([blue, green, red, 0]);
+    }
+    let [blue, green, red] = table;
+    let colors: [u32; 64] = std::array::from_fn(|entry| {
+        u32::from(blue[entry]) | (u32::from(green[entry]) << 8) | (u32::from(red[entry]) << 16)
+    });
+    for (color, pixel) in out.iter_mut().zip(pixels) {
+        *color = colors[usize::from(*pixel & PALETTE_AND_COLOR)];
     }
 }
