@@ -51,6 +51,9 @@ fn run(program: Program, args: &RunArgs) -> Result {
         Kind::GameBoyRom => gameboy::run(gameboy::Rom::new(program.path, program.bytes), args),
         Kind::Yagbas => gameboy::run(yagbas::compile(program, &args.compile)?, args),
         Kind::Trom | Kind::Disk | Kind::Vmconf | Kind::Sstnpl | Kind::Tasm => {
+            if args.debug.strict {
+                output::warn("--strict checks nothing on SBTCVM");
+            }
             sbtcvm::run(program, args)
         }
         Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::run(program, args),

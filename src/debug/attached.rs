@@ -1,10 +1,11 @@
 //! A machine with the debugger attached, as the player sees it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use tritboy_debugger::{Debugger, Image, Request, Symbols, Target};
-use tritboy_player::{Flush, Input, Machine, Picture, Profile, Sample, Stop};
+use tritboy_player::{Buttons, Flush, Input, Machine, Picture, Profile, Sample, Stop};
 
 use super::prompt::{Answer, Prompt};
 use crate::error::{Error, Result};
@@ -56,6 +57,8 @@ pub(super) struct Attached<H: Host> {
     view: Option<(String, Image)>,
     /// The cycles that going back has undone. The player's clock keeps them, so it only runs forwards.
     undone: u64,
+    /// What each player holds now, which may not be what they held in the past.
+    held: BTreeMap<usize, Buttons>,
     /// Whether the program's output has left a line unfinished.
     is_mid_line: bool,
     failed_commands: usize,
@@ -74,6 +77,7 @@ impl<H: Host> Attached<H> {
             has_window,
             view: None,
             undone: 0,
+            held: BTreeMap::new(),
             is_mid_line: false,
             failed_commands: 0,
         }
@@ -134,6 +138,11 @@ impl<H: Host> Attached<H> {
                 return Err(Error::usage(format_args!(
                     "there is no window; name a file: `view {name} {name}.png`"
                 )));
+            }
+        }
+        if self.host.cycles() < before {
+            for (player, held) in self.held.clone() {
+                self.input(Input::Buttons { player, held });
             }
         }
         self.undone = self
@@ -204,6 +213,9 @@ impl<H: Host> Machine for Attached<H> {
     }
 
     fn input(&mut self, input: Input<'_>) {
+        if let Input::Buttons { player, held } = input {
+            self.held.insert(player, held);
+        }
         self.host.input(input);
         self.debugger.note_change(self.host.core());
     }

@@ -1,5 +1,7 @@
 //! The commands of the prompt.
 
+use tritboy_yagbas::debug::Type;
+
 use crate::debugger::{Debugger, Goal, Unit};
 use crate::expression::Expression;
 use crate::points::{Point, Trigger};
@@ -238,15 +240,17 @@ fn count(text: &str, default: usize) -> Result<usize> {
         .ok_or_else(|| format!("expected a number from 1 to {MOST}, not `{text}`"))
 }
 
-/// `ADDRESS` or `ADDRESS, COUNT`.
+/// `ADDRESS` or `ADDRESS, COUNT`. A variable stands for its address, unless it is a pointer.
 fn range<T: Target>(
     scope: &mut Scope<'_, T>,
     text: &str,
     default: usize,
 ) -> Result<(Address, usize)> {
     let (start, length) = text.split_once(',').unwrap_or((text, ""));
-    let start = scope.evaluate_text(start)?;
-    let start = scope.address(&start)?;
+    let start = match scope.evaluate_text(start)? {
+        Value::Variable(address, ty) if !matches!(ty, Type::Pointer(_)) => address,
+        value => scope.address(&value)?,
+    };
     scope.read(start)?;
     Ok((start, count(length.trim(), default)?))
 }

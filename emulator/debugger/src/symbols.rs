@@ -173,10 +173,12 @@ impl Symbols {
     /// `label` or `label+3`.
     pub(crate) fn name_near(&self, address: Address) -> Option<String> {
         let (start, name) = nearest(&self.labels, address)?;
-        Some(match address.offset - start.offset {
-            0 => name.clone(),
-            distance => format!("{name}+{distance}"),
-        })
+        match address.offset - start.offset {
+            0 => Some(name.clone()),
+            // The code that follows a variable is no part of it.
+            _ if self.globals.get(name).is_some_and(|(_, ty)| *ty == CELL) => None,
+            distance => Some(format!("{name}+{distance}")),
+        }
     }
 
     pub(crate) fn has_lines(&self) -> bool {
@@ -186,6 +188,11 @@ impl Symbols {
     pub(crate) fn line_at(&self, address: Address) -> Option<Line> {
         let (start, &(size, line)) = self.runs.range(..=address.linear()).next_back()?;
         (address.linear() - start < size).then_some(line)
+    }
+
+    /// Whether a line is of the compiler's own library, which stepping by line passes over.
+    pub(crate) fn is_built_in(&self, line: Line) -> bool {
+        self.files[line.file].name.starts_with('<')
     }
 
     /// `FILE:LINE`.
@@ -208,7 +215,8 @@ impl Symbols {
         let file = exact.or_else(|| self.files.iter().position(has_name));
         let file = file.ok_or_else(|| format!("no code comes from a file named `{name}`"))?;
         let lines = self.runs.values().map(|&(_, line)| line);
-        let later = lines.filter(|line| line.file == file && line.number >= number);
+        let later = lines
+            .filter(|line| line.file == file && line.number >= number && !self.is_built_in(*line));
         later
             .min_by_key(|line| line.number)
             .ok_or_else(|| format!("{name} has no code at or after line {number}"))

@@ -92,6 +92,7 @@ impl Trace {
         let pc = target.pc();
         if target.is_at_instruction()
             && let Some((line, frame)) = symbols.line_at(pc).zip(self.frames.last_mut())
+            && !symbols.is_built_in(line)
             && frame
                 .line
                 .is_none_or(|(old, entry)| old != line || entry == pc)
