@@ -23,15 +23,17 @@ pub(super) fn source(program: &Program, seed: u64) -> String {
         after += &format!("*{inner} = *{name}; *{name} = *Outer{name}; ");
     }
     // The timer counts every 4 cycles, so each interrupt comes after 20 to 1024.
+    // It may overflow again while the handler saves a large frame, so the handler clears `IF`.
     let count = seed % 251;
     text + &format!(
         "
 #[location($FF05)] static mmio TIMA: u8
 #[location($FF07)] static mmio TAC: u8
+#[location($FF0F)] static mmio IF: u8
 #[location($FFFF)] static mmio IE: u8
 static ram Left: u8 = 4
 #[irq_fn(timer)] fn again() {{
-  *TAC = 0
+  *TAC = 0; *IF = 0
   {before}whole(); {after}
   *Left -= 1
   if *Left != 0 {{ *TIMA = {count} / *Left; *TAC = 5 }}

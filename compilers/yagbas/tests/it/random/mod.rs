@@ -39,7 +39,8 @@ fn check(seed: u64) -> Result<(), String> {
             Model::Dmg,
         );
         run.machine.set_video(false);
-        if !run.reaches_breakpoint() {
+        // An interrupted program does its work five times.
+        if !(0..10).any(|_| run.reaches_breakpoint()) {
             return Err(fail("never ends".into()));
         }
         // A static that nothing uses has no symbol.
