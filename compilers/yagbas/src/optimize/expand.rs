@@ -269,7 +269,10 @@ impl Expander<'_> {
                 4,
             );
         }
-        let by_byte = !signed && (self.width == 1 || self.fits(y, 1));
+        // `x % 0` is all of `x`, and the routine for a byte divisor has only a byte of remainder.
+        let never_zero = self.function.as_constant(y).is_some_and(|it| it != 0);
+        let by_byte =
+            !signed && (self.width == 1 || (self.fits(y, 1) && (!remainder || never_zero)));
         let args = [
             self.resize(x, 2, signed),
             self.resize(y, if by_byte { 1 } else { 2 }, signed),

@@ -75,3 +75,9 @@ fn evaluator_plain_and_optimised_agree() {
         summaries.join("\n")
     );
 }
+
+/// Each of these divides a 16-bit value by a byte that turns out to be zero.
+#[test]
+fn a_remainder_by_zero_is_the_whole_dividend() {
+    assert_eq!([14_940, 63_933].map(check), [Ok(()), Ok(())]);
+}
