@@ -5,8 +5,8 @@ use std::io::BufReader;
 
 use serde_json::json;
 
-use crate::roms::*;
-use crate::sandbox::Sandbox;
+use crate::support::roms::*;
+use crate::support::sandbox::Sandbox;
 
 /// One second each of white and black.
 fn film(name: &str) -> Sandbox {

@@ -2,28 +2,12 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{Cursor, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::roms::*;
-use crate::sandbox::{Running, Sandbox};
-
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, contents) in files {
-        let options = zip::write::SimpleFileOptions::default();
-        archive.start_file(name, options).unwrap();
-        archive.write_all(contents).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
-
-fn gzip(contents: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(contents).unwrap();
-    encoder.finish().unwrap()
-}
+use crate::support::forms::{encodings, gzip, zip};
+use crate::support::roms::*;
+use crate::support::sandbox::{Running, Sandbox};
 
 fn saver() -> Vec<u8> {
     rom(MBC5_BATTERY, &[ENABLE_RAM, &store(0xA000, 1), &print("hi")])
@@ -158,25 +142,6 @@ fn files_past_the_limits_are_refused() {
     ] {
         sandbox.run(&format!("{words} --headless")).ends(2, message);
     }
-}
-
-/// The forms in which editors save `text`, whose comment has an accent.
-pub(crate) fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let wide = |bytes: fn(u16) -> [u8; 2]| {
-        format!("\u{FEFF}{text}")
-            .encode_utf16()
-            .flat_map(bytes)
-            .collect()
-    };
-    vec![
-        format!("\u{FEFF}{text}").into(),
-        wide(u16::to_le_bytes),
-        wide(u16::to_be_bytes),
-        text.replace('\n', "\r\n").into(),
-        text.replace('\n', "\r").into(),
-        text.trim_end().into(),
-        text.chars().map(|c| c as u8).collect(),
-    ]
 }
 
 #[test]

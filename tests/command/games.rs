@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::sandbox::Sandbox;
+use crate::support::sandbox::Sandbox;
 
 /// Each game, the presses that reach play (one a second), and some to play with (two a second).
 /// `-` is a pause, and `*N` repeats.

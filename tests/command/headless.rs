@@ -4,8 +4,8 @@ use std::io::Read;
 
 use serde_json::json;
 
-use crate::roms::*;
-use crate::sandbox::Sandbox;
+use crate::support::roms::*;
+use crate::support::sandbox::Sandbox;
 
 #[test]
 fn standard_output_has_only_what_the_program_prints() {

@@ -6,10 +6,10 @@ mod extras;
 mod files;
 mod games;
 mod headless;
-mod roms;
-mod sandbox;
 mod saves;
 mod suites;
+#[path = "../support/mod.rs"]
+mod support;
 mod terminal;
 #[cfg(target_os = "linux")]
 mod window;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use rustix::process::Signal;
 use serde_json::json;
 
-use crate::roms::*;
-use crate::sandbox::{Sandbox, wait_until};
+use crate::support::roms::*;
+use crate::support::sandbox::{Sandbox, wait_until};
 
 /// Adds one to $A000, once.
 fn counter(cartridge_type: u8) -> Vec<u8> {
@@ -54,7 +54,7 @@ fn a_game_that_never_stops_saving_has_a_whole_file_whenever_it_is_killed() {
             save != [0; SAVE_SIZE]
         });
         std::thread::sleep(Duration::from_millis(delay));
-        running.signal(Signal::KILL);
+        running.end_by(Signal::KILL);
         check(&sandbox.read("game.sav"));
     }
 }
@@ -65,7 +65,7 @@ fn ctrl_c_and_termination_save_first() {
         let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
         let mut running = sandbox.start("game.gb --headless");
         std::io::Read::read_exact(running.child().stdout.as_mut().unwrap(), &mut [0]).unwrap();
-        running.signal(signal).succeeds();
+        running.end_by(signal).succeeds();
         assert_eq!(sandbox.read("game.sav")[..2], [0, 0xFF]);
     }
 }
@@ -138,9 +138,9 @@ fn a_save_that_cannot_be_written_is_reported_during_play_and_goes_elsewhere() {
     let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
     let mut command = sandbox.command("game.gb --headless --save gone/game.sav");
     command.stderr(fs::File::create(sandbox.path("log")).unwrap());
-    let running = crate::sandbox::Running::start(&mut command);
+    let running = crate::support::sandbox::Running::start(&mut command);
     wait_until("the warning", || sandbox.text("log").contains("saving to "));
-    running.signal(Signal::KILL);
+    running.end_by(Signal::KILL);
     assert_eq!(
         sandbox.report("--frames 1 --save gone/game.sav --peek A000")["memory"]["A000"],
         1
@@ -153,7 +153,7 @@ fn a_save_that_changes_under_a_running_game_is_left_alone() {
     let running = sandbox.start("game.gb --headless");
     wait_until("the first save", || sandbox.has("game.sav"));
     sandbox.write("game.sav", "another copy's");
-    running.signal(Signal::INT).ends(0, "game.conflict1.sav");
+    running.end_by(Signal::INT).ends(0, "game.conflict1.sav");
     assert_eq!(sandbox.text("game.sav"), "another copy's");
     assert_eq!(sandbox.read("game.conflict1.sav").len(), SAVE_SIZE);
 }

@@ -2,9 +2,9 @@
 
 use std::io::Cursor;
 
-use crate::files::encodings;
-use crate::roms::*;
-use crate::sandbox::Sandbox;
+use crate::support::forms::encodings;
+use crate::support::roms::*;
+use crate::support::sandbox::Sandbox;
 
 const FIBONACCI: [u8; 6] = [3, 5, 8, 13, 21, 34];
 const HEADER: &str = "name\trom\tmodel\tseconds\tcheck\texpect\n";

@@ -3,8 +3,8 @@
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Command, Stdio};
 
-use crate::roms::*;
-use crate::sandbox::{Ran, Running, Sandbox, wait_until};
+use crate::support::roms::*;
+use crate::support::sandbox::{Ran, Running, Sandbox, wait_until};
 
 const WHITE: u32 = 0xFFFFFF;
 const LIGHT: u32 = 0xAAAAAA;

@@ -1,7 +1,9 @@
 //! A ROM with no source.
 
-use crate::roms::{self, BREAKPOINT, MBC5_BATTERY, NEXT_FRAME, PLAIN, forever, rom, store};
-use crate::sandbox::Sandbox;
+use crate::support::roms::{
+    self, BREAKPOINT, MBC5_BATTERY, NEXT_FRAME, PLAIN, forever, rom, store,
+};
+use crate::support::sandbox::Sandbox;
 
 /// Calls $4000 in bank 2 and then in bank 3, for ever. The first adds 1 to $C000, the second 1 to E.
 fn banked() -> Sandbox {

@@ -3,17 +3,13 @@
 #![cfg(unix)]
 
 mod gameboy;
-#[expect(dead_code, reason = "shared with the tests of the player")]
-#[path = "../command/roms.rs"]
-mod roms;
-#[expect(dead_code, reason = "shared with the tests of the player")]
-#[path = "../command/sandbox.rs"]
-mod sandbox;
 mod source;
 mod strict;
+#[path = "../support/mod.rs"]
+mod support;
 mod terminal;
 
-use sandbox::{Ran, Sandbox};
+use support::sandbox::{Ran, Sandbox};
 
 impl Sandbox {
     /// Debugs with these commands, which are separated by semicolons.

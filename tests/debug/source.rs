@@ -1,6 +1,6 @@
 //! Yagbas and SSTNPL, by line and by name.
 
-use crate::sandbox::Sandbox;
+use crate::support::sandbox::Sandbox;
 
 fn programs() -> Sandbox {
     let sandbox = Sandbox::new();

@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use crate::roms::{NEXT_FRAME, PLAIN, copy, forever, rom, store};
-use crate::sandbox::{Ran, Running, Sandbox};
+use crate::support::roms::{NEXT_FRAME, PLAIN, copy, forever, rom, store};
+use crate::support::sandbox::{Ran, Running, Sandbox};
 
 fn strict(code: &[&[u8]]) -> Ran {
     Sandbox::with(&rom(PLAIN, code)).run("game.gb --headless --strict --frames 4")

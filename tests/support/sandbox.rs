@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
+#[cfg(unix)]
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
+
+const TRITBOY: &str = env!("CARGO_BIN_EXE_tritboy");
 
 pub(crate) struct Sandbox(tempfile::TempDir);
 
@@ -20,6 +23,14 @@ impl Sandbox {
     pub(crate) fn with(rom: &[u8]) -> Self {
         let sandbox = Self::new();
         sandbox.write("game.gb", rom);
+        sandbox
+    }
+
+    pub(crate) fn with_files(files: &[(&str, &str)]) -> Self {
+        let sandbox = Self::new();
+        for (name, text) in files {
+            sandbox.write(name, text);
+        }
         sandbox
     }
 
@@ -55,8 +66,22 @@ impl Sandbox {
 
     /// The command with `words`, which are split at spaces.
     pub(crate) fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tritboy"));
+        let mut command = self.isolated(TRITBOY);
         command.args(words.split_whitespace());
+        command
+    }
+
+    /// As [`Self::command`], under the limits that the shell's commands in `setup` set.
+    pub(crate) fn limited(&self, setup: &str, words: &str) -> Command {
+        let mut command = self.isolated("sh");
+        command.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), TRITBOY]);
+        command.args(words.split_whitespace());
+        command
+    }
+
+    /// Any program, in the sandbox's folder and environment.
+    pub(crate) fn isolated(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
         command.current_dir(self.0.path());
         command
             .env("HOME", self.0.path())
@@ -81,7 +106,8 @@ impl Sandbox {
     pub(crate) fn run_with_input(&self, words: &str, input: &[u8]) -> Ran {
         let mut running = Running::start(self.command(words).stdin(Stdio::piped()));
         let stdin = running.child().stdin.take();
-        stdin.unwrap().write_all(input).unwrap();
+        // The program may end without reading it all.
+        let _ = stdin.unwrap().write_all(input);
         running.finish()
     }
 
@@ -108,8 +134,14 @@ impl Running {
         self.0.as_mut().unwrap()
     }
 
-    pub(crate) fn signal(mut self, signal: Signal) -> Ran {
+    #[cfg(unix)]
+    pub(crate) fn send(&mut self, signal: Signal) {
         kill_process(Pid::from_child(self.child()), signal).unwrap();
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn end_by(mut self, signal: Signal) -> Ran {
+        self.send(signal);
         self.finish()
     }
 
@@ -130,7 +162,11 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         if let Some(child) = &mut self.0 {
+            // Asked politely, Xvfb removes its lock file.
+            #[cfg(unix)]
             let _ = kill_process(Pid::from_child(child), Signal::TERM);
+            #[cfg(not(unix))]
+            let _ = child.kill();
             let _ = child.wait();
         }
     }
