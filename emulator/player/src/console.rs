@@ -48,10 +48,10 @@ impl Console {
             return true;
         }
         // Whatever is in a pipe already should not miss the program's first read.
-        let is_first = self.reader.is_none() && self.may_wait;
+        let is_first_read = self.reader.is_none() && self.may_wait;
         let reader = self.reader.get_or_insert_with(Reader::start);
-        let waits = reader.is_prompt || (self.may_wait && need == ConsoleNeed::Waiting);
-        let patience = if waits || is_first {
+        let waits = reader.is_file || (self.may_wait && need == ConsoleNeed::Waiting);
+        let patience = if waits || is_first_read {
             LONGEST_WAIT
         } else {
             Duration::ZERO
@@ -73,7 +73,7 @@ impl Console {
 struct Reader {
     chunks: Receiver<Vec<u8>>,
     /// A file never keeps us waiting long, so always waiting for it makes runs repeatable.
-    is_prompt: bool,
+    is_file: bool,
 }
 
 impl Reader {
@@ -91,7 +91,7 @@ impl Reader {
         });
         Self {
             chunks,
-            is_prompt: !io::stdin().is_terminal() && stdin_is_file(),
+            is_file: !io::stdin().is_terminal() && stdin_is_file(),
         }
     }
 }

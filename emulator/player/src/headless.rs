@@ -1,5 +1,7 @@
 //! Running at full speed, with no window or sound device.
 
+use std::time::Instant;
+
 use crate::input::Held;
 use crate::session::Progress;
 use crate::sound::DEFAULT_RATE;
@@ -39,7 +41,10 @@ impl Session<'_> {
                 Err(error) => break Err(error),
                 Ok(Progress::Stopped(stop)) => break Ok(stop),
                 Ok(_) if interrupt::requested() => break Ok(Stop::Limit),
-                Ok(_) => self.flush_if_due().iter().for_each(|w| crate::warn(w)),
+                Ok(_) => {}
+            }
+            for warning in self.flush_if_due(Instant::now()) {
+                crate::warn(&warning);
             }
         };
         self.finish(ending)

@@ -4,6 +4,7 @@
 //! [`Session::run_headless`] drives it at full speed, and [`Session::play`] by the clock, with
 //! sound, pads and hotkeys.
 
+mod colors;
 mod console;
 mod headless;
 mod input;
@@ -11,6 +12,7 @@ mod interrupt;
 mod machine;
 mod movie;
 mod pacing;
+mod picture;
 mod play;
 mod rewind;
 mod save_file;
@@ -25,15 +27,17 @@ mod storage;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+pub use colors::{ColorMode, Palette};
 pub use headless::Outputs;
 pub use machine::{
-    Buttons, ConsoleNeed, Flush, Input, Machine, MouseButton, Picture, Profile, Sample, Stop,
+    Buttons, ConsoleNeed, Flush, Input, Machine, MouseButton, Profile, Sample, Stop,
 };
+pub use picture::Picture;
 pub use save_file::SaveFile;
 pub use screen::can_open_window;
 pub use script::ButtonScript;
 pub use session::{Limits, Plan, Session};
-pub use settings::{ColorMode, Palette, Settings};
+pub use settings::Settings;
 pub use slots::STATE_LIMIT;
 pub use storage::{data_folder, write_atomically};
 

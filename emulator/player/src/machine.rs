@@ -1,5 +1,7 @@
 //! What the player needs from an emulated machine.
 
+use crate::Picture;
+
 /// One stereo sample: left, then right.
 pub type Sample = [i16; 2];
 
@@ -26,17 +28,6 @@ bitflags::bitflags! {
     }
 }
 
-/// A frame of `0RGB` pixels, row by row. Its size may change from frame to frame.
-#[derive(Clone, Copy, Debug)]
-pub struct Picture<'a> {
-    /// Pixels in a row.
-    pub width: usize,
-    /// Rows.
-    pub height: usize,
-    /// `width * height` pixels.
-    pub pixels: &'a [u32],
-}
-
 /// The facts about a machine that stay the same for a whole run.
 #[derive(Clone, Debug)]
 pub struct Profile {
@@ -55,6 +46,17 @@ pub struct Profile {
     pub text_console: bool,
     /// Run without sound, and as fast as the host allows except while [`ConsoleNeed::Waiting`].
     pub unthrottled: bool,
+}
+
+impl Profile {
+    pub(crate) fn frame_rate(&self) -> f64 {
+        self.cycles_per_second / self.cycles_per_frame
+    }
+
+    /// The cycle at which a frame begins.
+    pub(crate) fn frame_start(&self, frame: u64) -> u64 {
+        (frame as f64 * self.cycles_per_frame).round() as u64
+    }
 }
 
 /// A button or wheel step of the mouse.

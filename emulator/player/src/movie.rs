@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use crate::screen::resample;
+use crate::picture::rgb_bytes;
 use crate::{Error, Picture};
 
 pub(crate) struct Movie {
@@ -68,7 +68,7 @@ impl Movie {
         if self.frames == 0 {
             self.size = (picture.width, picture.height);
         }
-        let pixels = resample(picture, self.size.0, self.size.1);
+        let pixels = picture.resample(self.size.0, self.size.1);
         if self.frames == 0 {
             self.shown = pixels;
         } else if pixels != self.shown && self.ticks_shown() >= self.format.shortest_picture() {
@@ -191,30 +191,4 @@ fn set_apng_length(file: &mut File, pictures: u32) -> io::Result<()> {
     chunk.extend(crc32fast::hash(&chunk).to_be_bytes());
     file.seek(SeekFrom::Start(at as u64))?;
     file.write_all(&chunk)
-}
-
-fn rgb_bytes(pixels: &[u32]) -> Vec<u8> {
-    let channels = |&pixel: &u32| {
-        let [_, rgb @ ..] = pixel.to_be_bytes();
-        rgb
-    };
-    pixels.iter().flat_map(channels).collect()
-}
-
-impl Picture<'_> {
-    /// The picture as a PNG file.
-    pub fn to_png(self) -> Vec<u8> {
-        use image::ImageEncoder;
-        let mut png = Vec::new();
-        let (width, height) = (self.width as u32, self.height as u32);
-        image::codecs::png::PngEncoder::new(&mut png)
-            .write_image(
-                &rgb_bytes(self.pixels),
-                width,
-                height,
-                image::ExtendedColorType::Rgb8,
-            )
-            .expect("a picture has at least one pixel, and memory cannot fail to be written");
-        png
-    }
 }

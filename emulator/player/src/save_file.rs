@@ -1,10 +1,12 @@
 //! A battery save on disk, kept so that nothing is lost: not ours, and not anyone else's.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
+use std::time::{Duration, SystemTime};
 
 use crate::storage::{read_regular, unused_name};
 use crate::{data_folder, write_atomically};
@@ -33,9 +35,11 @@ impl SaveFile {
     }
 
     fn open_with(path: &Path, folders: impl Iterator<Item = PathBuf>) -> (Self, Option<Vec<u8>>) {
+        let names = spare_names(path);
+        let spares = folders.flat_map(|folder| names.iter().map(move |name| folder.join(name)));
         let mut store = Store {
             path: path.to_owned(),
-            spares: folders.map(|folder| spare_path(&folder, path)).collect(),
+            spares: spares.collect(),
             ..Store::default()
         };
         let contents = store.load();
@@ -48,7 +52,7 @@ impl SaveFile {
 
     /// Has the file's present contents copied to `NAME.N.bak` before they are next replaced.
     pub fn keep_backup(&mut self) {
-        self.settled(|store| store.backup_wanted = true);
+        self.with_store(|store| store.backup_wanted = true);
     }
 
     /// Starts to write `contents`.
@@ -69,12 +73,12 @@ impl SaveFile {
 
     /// Whether the last write found nowhere to go, and should be tried again.
     pub fn has_failed(&mut self) -> bool {
-        self.settled(|store| store.failed)
+        self.with_store(|store| store.failed)
     }
 
     /// Waits for the write under way, and returns what the user should know.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.settled(|store| std::mem::take(&mut store.warnings))
+        self.with_store(|store| std::mem::take(&mut store.warnings))
     }
 
     fn wait(&mut self) {
@@ -83,7 +87,7 @@ impl SaveFile {
         }
     }
 
-    fn settled<T>(&mut self, action: impl FnOnce(&mut Store) -> T) -> T {
+    fn with_store<T>(&mut self, action: impl FnOnce(&mut Store) -> T) -> T {
         self.wait();
         action(&mut self.store.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -96,12 +100,27 @@ impl Drop for SaveFile {
 }
 
 /// Games in different folders may share a name, so a spare's name has a hash of the whole path.
-fn spare_path(folder: &Path, path: &Path) -> PathBuf {
+///
+/// The first name is the same by whatever links and `..` the folder was reached. The other, of
+/// the path as it was given, serves a folder that is gone, and finds spares already so named.
+fn spare_names(path: &Path) -> Vec<OsString> {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let hash = crc32fast::hash(absolute.as_os_str().as_encoded_bytes());
-    let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!(".{hash:08x}.sav"));
-    folder.join(name)
+    let real = || {
+        Some(
+            fs::canonicalize(absolute.parent()?)
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
+    let name = |whole: PathBuf| {
+        let hash = crc32fast::hash(whole.as_os_str().as_encoded_bytes());
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!(".{hash:08x}.sav"));
+        name
+    };
+    let mut names: Vec<_> = real().into_iter().chain([absolute]).map(name).collect();
+    names.dedup();
+    names
 }
 
 #[derive(Default)]
@@ -110,6 +129,7 @@ struct Store {
     path: PathBuf,
     /// What we last read from `path` or wrote there.
     known: Option<Vec<u8>>,
+    /// Where the save goes when `path` cannot be written, the best first.
     spares: Vec<PathBuf>,
     backup_wanted: bool,
     backups: Vec<PathBuf>,
@@ -123,7 +143,6 @@ impl Store {
             Ok(contents) => self.known = contents,
             Err(cause) => self.warn(format!("cannot read it ({cause}), so it is left alone")),
         }
-        let modified = |path: &Path| read_time(path).ok();
         let newest_spare = self.spares.iter().max_by_key(|spare| modified(spare));
         if let Some(spare) = newest_spare.cloned()
             && let Ok(Some(contents)) = read(&spare)
@@ -215,28 +234,24 @@ fn read(path: &Path) -> io::Result<Option<Vec<u8>>> {
     }
 }
 
-fn read_time(path: &Path) -> io::Result<std::time::SystemTime> {
-    let metadata = fs::metadata(path)?;
-    match metadata.is_file() {
-        true => metadata.modified(),
-        false => Err(io::ErrorKind::NotFound.into()),
-    }
+fn modified(path: &Path) -> Option<SystemTime> {
+    let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+    file.modified().ok()
 }
 
 /// Keeps two copies of Tritboy from both finding the file unchanged, where folders can be locked.
 fn lock_folder(path: &Path) -> Option<File> {
     const TRIES: u32 = 100;
+    const PAUSE: Duration = Duration::from_millis(5);
     let folder = File::open(std::path::absolute(path).ok()?.parent()?).ok()?;
     for _ in 0..TRIES {
         match folder.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => std::thread::sleep(LOCK_PAUSE),
+            Err(fs::TryLockError::WouldBlock) => std::thread::sleep(PAUSE),
             locked => return locked.ok().map(|()| folder),
         }
     }
     None
 }
-
-const LOCK_PAUSE: std::time::Duration = std::time::Duration::from_millis(5);
 
 #[cfg(test)]
 mod tests {
@@ -275,6 +290,27 @@ mod tests {
         let (mut file, contents) = open(&path, spare.path());
         assert_eq!(contents.unwrap(), b"progress");
         assert!(file.take_warnings()[0].contains("using the newer save"));
+    }
+
+    #[test]
+    fn a_spare_is_found_however_the_games_folder_is_reached() {
+        let folder = tempfile::tempdir().unwrap();
+        let place = |name| folder.path().join(name);
+        // A folder in the save's place takes no writes, even from root.
+        fs::create_dir_all(place("games/game.sav")).unwrap();
+        let (roundabout, direct) = (place("games/../games/game.sav"), place("games/game.sav"));
+        write(&mut open(&roundabout, folder.path()).0, "progress");
+        assert_eq!(open(&direct, folder.path()).1.unwrap(), b"progress");
+    }
+
+    #[test]
+    fn a_spare_named_after_the_path_as_it_was_given_is_found() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("games")).unwrap();
+        let path = folder.path().join("games/../game.sav");
+        let hash = crc32fast::hash(path.as_os_str().as_encoded_bytes());
+        fs::write(folder.path().join(format!("game.{hash:08x}.sav")), "old").unwrap();
+        assert_eq!(open(&path, folder.path()).1.unwrap(), b"old");
     }
 
     #[test]

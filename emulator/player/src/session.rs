@@ -69,7 +69,7 @@ pub struct Session<'m> {
     directions: Option<DirectionFilter>,
     /// What the machine was last told; `None` when it must be told again.
     held: Option<Held>,
-    last_flush: Instant,
+    last_flush: Option<Instant>,
 }
 
 impl<'m> Session<'m> {
@@ -82,11 +82,11 @@ impl<'m> Session<'m> {
             cycles,
         } = plan.limits;
         let limits = [
-            frames.map(|frames| frame_start(&profile, frames)),
+            frames.map(|frames| profile.frame_start(frames)),
             seconds.map(|seconds| (seconds * profile.cycles_per_second).round() as u64),
             cycles,
         ];
-        let frame_rate = profile.cycles_per_second / profile.cycles_per_frame;
+        let frame_rate = profile.frame_rate();
         let recording = plan.record.map(|path| (path, ButtonScript::default()));
         let session = Self {
             console: Console::default(),
@@ -103,7 +103,7 @@ impl<'m> Session<'m> {
             recording,
             directions: (!plan.allow_opposites).then(DirectionFilter::default),
             held: None,
-            last_flush: Instant::now(),
+            last_flush: None,
             profile,
             machine,
         };
@@ -122,7 +122,7 @@ impl<'m> Session<'m> {
     }
 
     pub(crate) fn frame_rate(&self) -> f64 {
-        self.profile.cycles_per_second / self.profile.cycles_per_frame
+        self.profile.frame_rate()
     }
 
     pub(crate) fn is_recording_buttons(&self) -> bool {
@@ -144,7 +144,7 @@ impl<'m> Session<'m> {
         let frames = if self.movie.is_some() { 1 } else { frames };
         let next_change = self.script.next_change(self.frame).unwrap_or(u64::MAX);
         let end_frame = next_change.min(self.frame + frames);
-        let end = frame_start(&self.profile, end_frame);
+        let end = self.profile.frame_start(end_frame);
         let stop = self.machine.run(self.origin.wrapping_add(end.min(limit)));
         let done = self.elapsed() >= end;
         if done {
@@ -196,11 +196,11 @@ impl<'m> Session<'m> {
     }
 
     /// Stores the battery or disks if it is time to. Returns warnings.
-    pub(crate) fn flush_if_due(&mut self) -> Vec<String> {
-        if self.last_flush.elapsed() < FLUSH_INTERVAL {
+    pub(crate) fn flush_if_due(&mut self, now: Instant) -> Vec<String> {
+        if now - *self.last_flush.get_or_insert(now) < FLUSH_INTERVAL {
             return Vec::new();
         }
-        self.last_flush = Instant::now();
+        self.last_flush = Some(now);
         self.machine.flush(Flush::Periodic)
     }
 
@@ -229,17 +229,13 @@ impl<'m> Session<'m> {
     }
 }
 
-fn frame_start(profile: &Profile, frame: u64) -> u64 {
-    (frame as f64 * profile.cycles_per_frame).round() as u64
-}
-
 /// A run ends with the instruction that crosses its limit. Counting from the frame's edge that
 /// it crossed makes ten frames, a state and ten more end where twenty do.
 fn without_overshoot(profile: &Profile, cycles: u64) -> u64 {
     const LONGEST_OVERSHOOT: f64 = 1.0 / 128.0;
     let frames = cycles as f64 / profile.cycles_per_frame;
     match frames.fract() < LONGEST_OVERSHOOT {
-        true => frame_start(profile, frames as u64).min(cycles),
+        true => profile.frame_start(frames as u64).min(cycles),
         false => cycles,
     }
 }

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::input::{Action, Bindings, Control, Device, Hotkey};
 use crate::script::parse_button;
-use crate::{Buttons, LineError};
+use crate::{Buttons, ColorMode, LineError, Palette};
 
 /// The user's choices, parsed from the text of a settings file.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,59 +28,6 @@ pub struct Settings {
     /// 0 for no limit.
     pub(crate) fast_forward_speed: usize,
     pub(crate) bindings: Bindings,
-}
-
-/// Four `0RGB` shades, from light to dark.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Palette(pub [u32; 4]);
-
-/// How a Game Boy Color's colours are shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ColorMode {
-    /// Each five-bit channel, spread over eight bits.
-    Raw,
-    /// As the console's screen mixes and dims them.
-    Corrected,
-}
-
-impl FromStr for Palette {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let colour = |text: &str| {
-            let digits = text.trim().trim_start_matches('#');
-            let valid = digits.len() == 6 && digits.bytes().all(|c| c.is_ascii_hexdigit());
-            u32::from_str_radix(digits, 16).ok().filter(|_| valid)
-        };
-        let shades = match text.to_ascii_lowercase().as_str() {
-            "gray" | "grey" => Some([0xFFFFFF, 0xAAAAAA, 0x555555, 0x000000]),
-            "green" => Some([0xDCF0C4, 0x8CB868, 0x3C6848, 0x0C1C18]),
-            "pocket" => Some([0xC8CCB0, 0x90987C, 0x545C48, 0x1C2018]),
-            "light" => Some([0x7CE8CC, 0x48B8A0, 0x207868, 0x043028]),
-            _ => (text.split(',').map(colour).collect::<Option<Vec<_>>>())
-                .and_then(|shades| shades.try_into().ok()),
-        };
-        shades.map(Self).ok_or_else(|| {
-            format!(
-                "unknown palette `{text}`; use green, gray, pocket, light, or four colours such as \
-                 e0f8d0,88c070,346856,081820"
-            )
-        })
-    }
-}
-
-impl FromStr for ColorMode {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.to_ascii_lowercase().as_str() {
-            "raw" => Ok(Self::Raw),
-            "corrected" => Ok(Self::Corrected),
-            _ => Err(format!(
-                "unknown colour mode `{text}`; use corrected or raw"
-            )),
-        }
-    }
 }
 
 impl Default for Settings {
@@ -105,14 +52,10 @@ impl FromStr for Settings {
 
     fn from_str(text: &str) -> Result<Self, LineError> {
         let mut settings = Self::default();
-        settings.apply(text).map_err(|(span, cause)| LineError {
-            line: text
-                .bytes()
-                .take(span.start)
-                .filter(|&c| c == b'\n')
-                .count()
-                + 1,
-            cause,
+        settings.apply(text).map_err(|(span, cause)| {
+            let before = text.bytes().take(span.start);
+            let line = before.filter(|&byte| byte == b'\n').count() + 1;
+            LineError { line, cause }
         })?;
         Ok(settings)
     }
@@ -145,8 +88,7 @@ impl Settings {
     }
 
     fn apply(&mut self, text: &str) -> Result<(), Mistake> {
-        let table = DeTable::parse(text)
-            .map_err(|error| (error.span().unwrap_or_default(), error.message().to_owned()))?;
+        let table = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
         for (name, value) in table.get_ref() {
             match name.get_ref().as_ref() {
                 "scale" => self.scale = number(value, 1..=16)?,
@@ -182,6 +124,23 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// Text from a web page or a word processor has characters that only look like TOML's.
+fn syntax_error(text: &str, error: &toml::de::Error) -> Mistake {
+    let span = error.span().unwrap_or_default();
+    let (before, after) = text.split_at_checked(span.start).unwrap_or_default();
+    let line_start = before.rsplit('\n').next().unwrap_or_default();
+    let line_end = after.split(['\n', '#']).next().unwrap_or_default();
+    let has = |wanted: &[char]| line_start.contains(wanted) || line_end.contains(wanted);
+    let cause = if has(&['\u{A0}']) {
+        "this line has a no-break space; type an ordinary one"
+    } else if has(&['“', '”', '„', '‘', '’']) {
+        "this line has curly quotes; type straight ones"
+    } else {
+        error.message()
+    };
+    (span, cause.to_owned())
 }
 
 fn number(value: &Value<'_>, range: RangeInclusive<usize>) -> Result<usize, Mistake> {
@@ -250,7 +209,9 @@ mod tests {
             ),
             ("[pad]\npuase = \"Start\"", "2: unknown action `puase`"),
             ("palette = \"fff,aaa\"", "1: unknown palette"),
-            ("# fine\ncolor = raw", "2: "),
+            ("# fine\ncolor = raw", "2: string values must be quoted"),
+            ("\nscale =\u{A0}2", "2: this line has a no-break space"),
+            ("\ncolor = “raw”", "2: this line has curly quotes"),
         ] {
             let error = text.parse::<Settings>().unwrap_err().to_string();
             assert!(error.starts_with(start), "{error}");

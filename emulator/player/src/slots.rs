@@ -1,11 +1,11 @@
-//! Numbered states and screenshots, kept beside the program.
+//! Numbered states, screenshots and films, kept beside the program.
 
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::storage::unused_name;
-use crate::{Picture, data_folder, write_atomically};
+use crate::{data_folder, write_atomically};
 
 /// The largest state file that is read, in bytes.
 pub const STATE_LIMIT: u64 = 64 << 20;
@@ -56,10 +56,6 @@ impl Slots {
         read(&path).map_err(|cause| format!("{}: {cause}", path.display()))
     }
 
-    pub(crate) fn screenshot(&self, picture: Picture<'_>) -> Result<PathBuf, String> {
-        self.create("png", &picture.to_png())
-    }
-
     /// Writes a new file `NAME.N.EXTENSION`.
     pub(crate) fn create(&self, extension: &str, bytes: &[u8]) -> Result<PathBuf, String> {
         self.write_somewhere(|program| {
@@ -84,6 +80,7 @@ impl Slots {
         dated.max_by_key(|&(time, _)| time).map(|(_, path)| path)
     }
 
+    /// The error goes on from "cannot save ...": it says where, and why not.
     fn write_somewhere(
         &self,
         write: impl Fn(&Path) -> io::Result<PathBuf>,

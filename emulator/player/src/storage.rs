@@ -1,4 +1,4 @@
-//! Writing files so that a crash leaves the old contents or the new, never a mixture.
+//! Where our files go, and writing them so that a crash leaves the old contents or the new.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -70,11 +70,14 @@ pub(crate) fn unused_name(path: &Path, extension: impl Fn(u32) -> String) -> Pat
         .expect("a folder holds fewer files than there are numbers")
 }
 
-/// Reads an ordinary file of at most `limit` bytes.
+/// Reads an ordinary file of at most `limit` bytes, which is a whole number of MiB.
 pub(crate) fn read_regular(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     match fs::metadata(path)? {
         file if !file.is_file() => Err(io::Error::other("this is not an ordinary file")),
-        file if file.len() > limit => Err(io::Error::other("the file is too large")),
+        file if file.len() > limit => Err(io::Error::other(format!(
+            "too large: the limit is {} MiB",
+            limit >> 20
+        ))),
         _ => fs::read(path),
     }
 }

@@ -60,7 +60,7 @@ impl Controls {
     /// Takes an event, and returns the hotkeys that it pressed.
     pub(crate) fn handle(&mut self, event: &Event) -> Vec<Hotkey> {
         match *event {
-            Event::Key(key, _) if self.typed_keys && types_text(key) => {}
+            Event::Key(key, _) if self.is_for_typing(Control::Key(key)) => {}
             Event::Key(key, down) => return self.set((None, Control::Key(key)), down),
             Event::FocusLost => self.down.retain(|(pad, _)| pad.is_some()),
             Event::PadConnected(pad, _) => self.seat(pad),
@@ -127,8 +127,8 @@ impl Controls {
     pub(crate) fn help(&self) -> Vec<String> {
         let keys = |player, action| {
             let controls = self.bindings.controls(Device::Keys { player }, action);
-            let usable = |control: &Control| !matches!(*control, Control::Key(key) if self.typed_keys && types_text(key));
-            let names: Vec<_> = controls.filter(usable).map(Control::name).collect();
+            let usable = controls.filter(|&control| !self.is_for_typing(control));
+            let names: Vec<_> = usable.map(Control::name).collect();
             names.join(" ")
         };
         let mut rows = Vec::new();
@@ -143,6 +143,10 @@ impl Controls {
         rows.retain(|(_, keys)| !keys.is_empty());
         let line = |(label, keys): (String, String)| format!("{label:14}{keys}");
         rows.into_iter().map(line).collect()
+    }
+
+    fn is_for_typing(&self, control: Control) -> bool {
+        self.typed_keys && matches!(control, Control::Key(key) if types_text(key))
     }
 
     fn set(&mut self, source: Source, down: bool) -> Vec<Hotkey> {
@@ -193,40 +197,11 @@ impl Controls {
     }
 }
 
-/// A real D-pad cannot press opposite directions, and some games break if it does.
-/// The later of the two wins; two that come together cancel out.
-#[derive(Default)]
-pub(crate) struct DirectionFilter {
-    asked: Held,
-    allowed: Held,
-}
-
-impl DirectionFilter {
-    pub(crate) fn filter(&mut self, asked: Held) -> Held {
-        for (player, &now) in asked.iter().enumerate() {
-            let mut allowed = now;
-            for axis in [Buttons::LEFT | Buttons::RIGHT, Buttons::UP | Buttons::DOWN] {
-                if now.contains(axis) {
-                    let newer = axis - self.asked[player];
-                    allowed -= axis;
-                    allowed |= match newer {
-                        _ if newer == axis => Buttons::empty(),
-                        _ if newer.is_empty() => self.allowed[player] & axis,
-                        _ => newer,
-                    };
-                }
-            }
-            self.allowed[player] = allowed;
-        }
-        self.asked = asked;
-        self.allowed
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Settings;
+    use crate::input::DirectionFilter;
 
     fn controls(settings: &str, players: usize) -> Controls {
         Controls::new(
@@ -310,14 +285,17 @@ mod tests {
 
     #[test]
     fn buttons_hat_and_axes_can_each_be_bound() {
-        let settings = "[pad]\nup = [\"North\", \"DPadDown\", \"right_stick_left\"]";
-        for control in [
-            PadControl::North,
-            PadControl::DPadDown,
-            PadControl::RightStickLeft,
-        ] {
-            let held = after(&mut controls(settings, 1), &[Event::Pad(0, control, 1.0)]);
-            assert_eq!(held[0], Buttons::UP);
+        let directions = Buttons::RIGHT | Buttons::LEFT | Buttons::UP | Buttons::DOWN;
+        for (name, direction) in directions.iter_names() {
+            let settings = format!("[pad]\n{name} = ['North', 'DPadDown', 'right_stick_left']");
+            for control in [
+                PadControl::North,
+                PadControl::DPadDown,
+                PadControl::RightStickLeft,
+            ] {
+                let held = after(&mut controls(&settings, 1), &[Event::Pad(0, control, 1.0)]);
+                assert_eq!(held[0], direction);
+            }
         }
     }
 

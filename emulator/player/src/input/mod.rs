@@ -2,11 +2,13 @@
 
 mod bindings;
 mod controls;
+mod directions;
 #[cfg(feature = "pads")]
 mod pads;
 
 pub(crate) use bindings::{Action, Bindings, Control, Device, Hotkey, PadControl, types_text};
-pub(crate) use controls::{Controls, DirectionFilter, Event};
+pub(crate) use controls::{Controls, Event};
+pub(crate) use directions::DirectionFilter;
 #[cfg(feature = "pads")]
 pub(crate) use pads::Pads;
 

@@ -70,7 +70,8 @@ impl Player<'_, '_> {
     }
 
     fn screenshot(&mut self) -> Result<String, String> {
-        match self.slots.screenshot(self.session.machine.picture()) {
+        let png = self.session.machine.picture().to_png();
+        match self.slots.create("png", &png) {
             Ok(path) => Ok(format!("Saved {}", self.short_name(&path))),
             Err(cause) => Err(format!("cannot save a screenshot {cause}")),
         }

@@ -1,18 +1,22 @@
 //! Playing by the clock: each tick takes input, runs the frames that are due, and shows the last.
 
 mod hotkeys;
+#[cfg(test)]
+mod simulation;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::input::{Controls, Event, Hotkey, PLAYERS, Pads};
-use crate::pacing::Pacer;
+use crate::pacing::{Clock, Pacer, SystemClock};
 use crate::rewind::Rewind;
 use crate::screen::{self, Overlay, Screen};
 use crate::session::Progress;
 use crate::slots::Slots;
-use crate::sound::{DEFAULT_RATE, Speaker};
+use crate::sound::{self, DEFAULT_RATE, Speaker};
 use crate::{ConsoleNeed, Error, Flush, Input, Session, Settings, Stop, interrupt};
 
 const NOTICE_TIME: Duration = Duration::from_secs(2);
@@ -34,7 +38,7 @@ impl Session<'_> {
             .and_then(|screen| {
                 let mut player = Player::new(self, screen, settings, program);
                 player.open_devices()?;
-                player.run()
+                player.run(&SystemClock)
             });
         self.finish(ending)
     }
@@ -43,7 +47,7 @@ impl Session<'_> {
 struct Player<'s, 'm> {
     session: &'s mut Session<'m>,
     screen: Box<dyn Screen>,
-    speaker: Option<Speaker>,
+    speaker: Option<Box<dyn Speaker>>,
     pads: Option<Pads>,
     events: Vec<Event>,
     /// A program may clear its key queue between reads, so pasted keys go in one per tick.
@@ -107,7 +111,7 @@ impl<'s, 'm> Player<'s, 'm> {
     /// A missing speaker or pad service costs a line of warning, and the game plays on.
     fn open_devices(&mut self) -> Result<(), Error> {
         if !self.session.profile.unthrottled {
-            match Speaker::open() {
+            match sound::open_speaker() {
                 Ok(speaker) => {
                     self.nominal_rate = speaker.rate();
                     let wav = self.session.wav.take();
@@ -125,16 +129,17 @@ impl<'s, 'm> Player<'s, 'm> {
         Ok(())
     }
 
-    fn run(&mut self) -> Result<Stop, Error> {
-        let mut pacer = Pacer::new(self.session.frame_rate(), Instant::now());
+    fn run(&mut self, clock: &dyn Clock) -> Result<Stop, Error> {
+        let mut pacer = Pacer::new(self.session.frame_rate(), clock.now());
         while !self.quitting && !interrupt::requested() {
-            std::thread::sleep(pacer.deadline().saturating_duration_since(Instant::now()));
-            self.tick(pacer.take_due(Instant::now()))?;
+            clock.sleep_until(pacer.deadline());
+            let now = clock.now();
+            self.tick(now, pacer.take_due(now))?;
         }
         Ok(self.ended.take().unwrap_or(Stop::Limit))
     }
 
-    fn tick(&mut self, frames_due: u64) -> Result<(), Error> {
+    fn tick(&mut self, now: Instant, frames_due: u64) -> Result<(), Error> {
         self.screen.poll(&mut self.events);
         if let Some(pads) = &mut self.pads {
             pads.poll(&mut self.events);
@@ -147,7 +152,7 @@ impl<'s, 'm> Player<'s, 'm> {
         self.rewinding = self.controls.is_held(Hotkey::Rewind) && self.may_jump();
         if self.rewinding {
             self.step_back(!was_rewinding);
-        } else if self.paused || self.showing_help || self.ended.is_some() {
+        } else if !self.is_running() {
             // Taps made meanwhile are not saved up for later.
             self.controls.next_frame();
         } else {
@@ -158,10 +163,14 @@ impl<'s, 'm> Player<'s, 'm> {
         if self.ticks.is_multiple_of(RUMBLE_TICKS) {
             self.rumble();
         }
-        let warnings = self.session.flush_if_due();
+        let warnings = self.session.flush_if_due(now);
         self.warn(warnings);
         let overlay = self.overlay();
         self.screen.show(self.session.machine.picture(), &overlay)
+    }
+
+    fn is_running(&self) -> bool {
+        !(self.paused || self.showing_help || self.rewinding || self.ended.is_some())
     }
 
     fn handle(&mut self, event: Event) {
@@ -184,6 +193,7 @@ impl<'s, 'm> Player<'s, 'm> {
         }
     }
 
+    /// Runs the frames that are due, and then, at speed, as many more as fit in the tick.
     fn run_frames(&mut self, due: u64) -> Result<(), Error> {
         if let Some(character) = self.typed.pop_front() {
             self.session.machine.input(Input::Typed(character));
@@ -230,6 +240,7 @@ impl<'s, 'm> Player<'s, 'm> {
     }
 
     fn end(&mut self, stop: Stop) {
+        // With a limit nobody need be watching, so nothing waits for a key.
         let attended = self.screen.outlasts_program() && self.session.limit.is_none();
         self.quitting |= !(attended && matches!(stop, Stop::Halted | Stop::Error(_)));
         self.ended = Some(stop);
@@ -251,10 +262,9 @@ impl<'s, 'm> Player<'s, 'm> {
             return;
         };
         if self.session.samples.is_empty() {
-            return self
-                .session
-                .machine
-                .set_sample_rate(Some(speaker.rate().into()));
+            // Sound was off, as at the start and during fast-forward.
+            let rate = speaker.rate().into();
+            return self.session.machine.set_sample_rate(Some(rate));
         }
         let volume = if self.muted { 0.0 } else { self.volume };
         match speaker.play(&self.session.samples, volume) {
@@ -274,7 +284,7 @@ impl<'s, 'm> Player<'s, 'm> {
     }
 
     fn rumble(&mut self) {
-        let running = !(self.paused || self.showing_help || self.rewinding || self.ended.is_some());
+        let running = self.is_running();
         let mut strengths = [0.0; PLAYERS];
         for (player, strength) in (0..self.session.profile.players).zip(&mut strengths) {
             *strength = self.session.machine.take_rumble(player) * f32::from(running);

@@ -2,7 +2,7 @@
 
 use font8x8::legacy::BASIC_LEGACY;
 
-use super::{Overlay, fit, resample};
+use super::Overlay;
 use crate::Picture;
 
 const GLYPH: usize = 8;
@@ -49,7 +49,7 @@ impl Canvas {
     }
 
     fn draw_picture(&mut self, picture: Picture<'_>) {
-        let (width, height) = fit(picture, self.width, self.height);
+        let (width, height) = picture.fit(self.width, self.height);
         self.source = (picture.width, picture.height);
         self.size = (width, height);
         self.origin = ((self.width - width) / 2, (self.height - height) / 2);
@@ -57,7 +57,7 @@ impl Canvas {
         let shrunk;
         let (scale, pixels) = match (width / picture.width).min(height / picture.height) {
             0 => {
-                shrunk = resample(picture, width, height);
+                shrunk = picture.resample(width, height);
                 (1, &shrunk[..])
             }
             scale => (scale, picture.pixels),
@@ -74,14 +74,14 @@ impl Canvas {
         }
     }
 
-    /// Draws lines on a dark band, as far down as `top` says given the spare room.
-    fn draw_panel(&mut self, lines: &[String], scale: usize, top: fn(usize) -> usize) {
+    /// Draws lines on a dark band. `room_above` shares out the height that the band leaves free.
+    fn draw_panel(&mut self, lines: &[String], scale: usize, room_above: fn(usize) -> usize) {
         let Some(longest) = lines.iter().map(|line| line.chars().count()).max() else {
             return;
         };
         let margin = GLYPH / 2 * scale;
         let height = (lines.len() * LINE_HEIGHT * scale + 2 * margin).min(self.height);
-        let top = top(self.height - height);
+        let top = room_above(self.height - height);
         for pixel in &mut self.pixels[top * self.width..(top + height) * self.width] {
             *pixel = *pixel >> 3 & 0x1F_1F_1F;
         }

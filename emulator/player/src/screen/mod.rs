@@ -1,6 +1,7 @@
 //! Where the user sees the machine and types at it: a window, or the terminal.
 
 mod canvas;
+mod keyboard;
 mod terminal;
 mod text_console;
 mod threaded;
@@ -94,40 +95,4 @@ fn open_window(title: String, (width, height): (usize, usize)) -> Result<Box<dyn
         true => Box::new(open()?),
         false => Box::new(threaded::Threaded::open(open)?),
     })
-}
-
-/// The largest size of the picture's shape that fits: a whole multiple, unless it must shrink.
-fn fit(picture: Picture<'_>, width: usize, height: usize) -> (usize, usize) {
-    match (width / picture.width).min(height / picture.height) {
-        0 => (
-            (picture.width * height / picture.height).min(width).max(1),
-            (picture.height * width / picture.width).min(height).max(1),
-        ),
-        scale => (picture.width * scale, picture.height * scale),
-    }
-}
-
-/// The picture at another size, each pixel the average of those that it covers.
-pub(crate) fn resample(picture: Picture<'_>, width: usize, height: usize) -> Vec<u32> {
-    if (width, height) == (picture.width, picture.height) {
-        return picture.pixels.to_vec();
-    }
-    let covered = |index: usize, from: usize, to: usize| {
-        let start = index * from / to;
-        start..((index + 1) * from / to).max(start + 1)
-    };
-    let average = |index: usize| {
-        let (mut sums, mut count) = ([0_u32; 4], 0);
-        for row in covered(index / width, picture.height, height) {
-            let row = &picture.pixels[row * picture.width..];
-            for pixel in &row[covered(index % width, picture.width, width)] {
-                for (sum, channel) in sums.iter_mut().zip(pixel.to_be_bytes()) {
-                    *sum += u32::from(channel);
-                }
-                count += 1;
-            }
-        }
-        u32::from_be_bytes(sums.map(|sum| (sum / count) as u8))
-    };
-    (0..width * height).map(average).collect()
 }

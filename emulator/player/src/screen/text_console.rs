@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use super::terminal::Keyboard;
+use super::keyboard::Keyboard;
 use super::{Overlay, Screen};
 use crate::console::Console;
 use crate::input::Event;

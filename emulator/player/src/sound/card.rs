@@ -5,21 +5,22 @@ use std::sync::mpsc;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
+use super::Speaker;
 use super::queue::{self, Receiver, Sender};
 use crate::Sample;
 
 /// The period to ask for, in samples; a device's default can be very long.
 const PERIOD: u32 = 512;
 
-pub(crate) struct Speaker {
+pub(super) struct Card {
     _stream: cpal::Stream,
     sender: Sender,
     errors: mpsc::Receiver<cpal::Error>,
     rate: u32,
 }
 
-impl Speaker {
-    pub(crate) fn open() -> Result<Self, String> {
+impl Card {
+    pub(super) fn open() -> Result<Self, String> {
         let _quiet = SilencedStderr::new();
         let device = cpal::default_host().default_output_device();
         let device = device.ok_or("there is no sound device")?;
@@ -65,14 +66,14 @@ impl Speaker {
             rate,
         })
     }
+}
 
-    pub(crate) fn rate(&self) -> u32 {
+impl Speaker for Card {
+    fn rate(&self) -> u32 {
         self.rate
     }
 
-    /// Plays a frame's sound, without ever waiting. Returns the sample rate for the next frame,
-    /// or why the device is gone for good.
-    pub(crate) fn play(&mut self, samples: &[Sample], volume: f32) -> Result<f64, String> {
+    fn play(&mut self, samples: &[Sample], volume: f32) -> Result<f64, String> {
         match self.errors.try_recv() {
             Ok(error) if error.kind() == ErrorKind::StreamInvalidated => *self = Self::open()?,
             Ok(error) => return Err(error.to_string()),
