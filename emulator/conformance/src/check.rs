@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use tritboy_gameboy::{CYCLES_PER_FRAME, Events, GameBoy};
 
 use crate::screen::{Likeness, Screen, WIDTH};
-use crate::{Failure, Files, hex};
+use crate::{Failure, Files, blargg, hex};
 
 const PASS_REGISTERS: [u8; 6] = [3, 5, 8, 13, 21, 34];
 const FAIL_REGISTERS: [u8; 6] = [0x42; 6];
@@ -13,6 +13,8 @@ const FAIL_REGISTERS: [u8; 6] = [0x42; 6];
 const OLD_BREAKPOINT: u8 = 0xED;
 /// A failure code counts once it has stood this long, since a test may borrow its byte.
 const SETTLING_FRAMES: u32 = 8;
+/// Searching the tile map for a verdict costs more than running a frame.
+const FRAMES_BETWEEN_LOOKS: u64 = 8;
 /// Drawing starts this long before the end when only the last frame is looked at.
 const LEAD_IN_FRAMES: u64 = 4;
 
@@ -104,8 +106,13 @@ fn out_of_time(machine: &GameBoy) -> String {
     }
 }
 
-fn wrong_registers(registers: [u8; 6]) -> String {
-    format!("ended with B, C, D, E, H, L = {registers:02X?}")
+/// Why a ROM that ends with a signal has not passed, given the registers at the last one.
+fn no_pass(machine: &GameBoy, last_signal: Option<[u8; 6]>) -> Failure {
+    let reason = match last_signal {
+        Some(registers) => format!("ended with B, C, D, E, H, L = {registers:02X?}"),
+        None => out_of_time(machine),
+    };
+    reason.into()
 }
 
 fn fibonacci(machine: &mut GameBoy, end: u64, signal: Events) -> Verdict {
@@ -122,9 +129,7 @@ fn fibonacci(machine: &mut GameBoy, end: u64, signal: Events) -> Verdict {
             _ => {}
         }
     }
-    Err(last_signal
-        .map_or_else(|| out_of_time(machine), wrong_registers)
-        .into())
+    Err(no_pass(machine, last_signal))
 }
 
 fn memory(machine: &mut GameBoy, end: u64, result: ResultByte) -> Verdict {
@@ -220,79 +225,26 @@ fn sound(machine: &mut GameBoy, end: u64, audible: bool) -> Verdict {
 
 fn any_signal(machine: &mut GameBoy, end: u64) -> Verdict {
     let signals = Events::BREAKPOINT | Events::ILLEGAL_OPCODE;
-    let mut serial = Vec::new();
+    let mut blargg = blargg::Watch::default();
     let mut last_signal = None;
-    let mut was_running = false;
     let mut next_look = 0;
     while let Some(events) = advance(machine, end, signals) {
         if events.intersects(signals) {
             match signal_registers(machine) {
                 PASS_REGISTERS => return Ok(()),
-                FAIL_REGISTERS => return Err(wrong_registers(FAIL_REGISTERS).into()),
+                FAIL_REGISTERS => return Err(no_pass(machine, Some(FAIL_REGISTERS))),
                 registers => last_signal = Some(registers),
             }
         }
         if machine.cycles() >= next_look {
-            next_look = machine.cycles() + SETTLING_FRAMES as u64 * CYCLES_PER_FRAME;
-            serial.extend(machine.take_serial_output());
-            let verdict = blargg_status(machine, &mut was_running)
-                .or_else(|| blargg_words(&serial))
-                .or_else(|| blargg_words(&background_text(machine)));
-            if let Some(verdict) = verdict {
-                return verdict;
+            next_look = machine.cycles() + FRAMES_BETWEEN_LOOKS * CYCLES_PER_FRAME;
+            if let Some(verdict) = blargg.look(machine) {
+                return verdict.map_err(Failure::from);
             }
         }
         if machine.locked_opcode().is_some() {
             break;
         }
     }
-    Err(last_signal
-        .map_or_else(|| out_of_time(machine), wrong_registers)
-        .into())
-}
-
-/// blargg's later ROMs keep a status at $A000, a signature after it and then their text.
-fn blargg_status(machine: &mut GameBoy, was_running: &mut bool) -> Option<Verdict> {
-    const RUNNING: u8 = 0x80;
-    if [0xA001, 0xA002, 0xA003].map(|address| machine.peek(address)) != [0xDE, 0xB0, 0x61] {
-        return None;
-    }
-    // The signature is written just before the first status, so the first sighting may be early.
-    let seen_before = std::mem::replace(was_running, true);
-    match machine.peek(0xA000) {
-        _ if !seen_before => None,
-        RUNNING => None,
-        0 => Some(Ok(())),
-        status => {
-            let bytes = (0xA004..0xA400).map(|address| machine.peek(address));
-            let text: Vec<u8> = bytes.take_while(|&byte| byte != 0).collect();
-            Some(Err(format!("status {status}: {}", tail(&text)).into()))
-        }
-    }
-}
-
-/// blargg's ROMs end by printing one of two words.
-fn blargg_words(text: &[u8]) -> Option<Verdict> {
-    let says = |word: &[u8]| text.windows(word.len()).any(|window| window == word);
-    if says(b"Failed") {
-        Some(Err(tail(text).into()))
-    } else {
-        says(b"Passed").then_some(Ok(()))
-    }
-}
-
-/// blargg's font is in ASCII order, so the tile map reads as text.
-fn background_text(machine: &mut GameBoy) -> Vec<u8> {
-    (0x9800..0x9C00).map(|at| machine.peek(at)).collect()
-}
-
-/// The last words of a ROM's output, on one line.
-fn tail(text: &[u8]) -> String {
-    const WORDS: usize = 16;
-    let words: Vec<_> = text
-        .split(|byte| !byte.is_ascii_graphic())
-        .filter(|word| !word.is_empty())
-        .map(String::from_utf8_lossy)
-        .collect();
-    words[words.len().saturating_sub(WORDS)..].join(" ")
+    Err(no_pass(machine, last_signal))
 }

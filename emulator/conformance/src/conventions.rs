@@ -179,10 +179,7 @@ fn signal_check(code: &[u8]) -> Check {
     const STORES_FAILURE: &[u8] = &[0x3E, 0xFF, 0xE0, 0x82];
     const CLEARS_RESULTS: &[u8] = &[0xE0, 0x80, 0xE0, 0x81, 0xE0, 0x82];
     let has = |bytes: &[u8]| code.windows(bytes.len()).any(|window| window == bytes);
-    match [STORES_PASS, STORES_FAILURE, CLEARS_RESULTS]
-        .into_iter()
-        .any(has)
-    {
+    match has(STORES_PASS) || has(STORES_FAILURE) || has(CLEARS_RESULTS) {
         true => Check::Memory(ResultByte::MICROTEST),
         false => Check::AnySignal,
     }

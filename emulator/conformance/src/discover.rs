@@ -110,6 +110,7 @@ impl Search<'_> {
             false => path,
         };
         let mut plans = conventions::plans(named, code, pictures);
+        // With a model chosen a ROM runs once: as it asks for that model, or else as it first asks.
         if self.model.is_some() {
             if plans.iter().any(|plan| plan.model == self.model) {
                 plans.retain(|plan| plan.model == self.model);

@@ -3,6 +3,7 @@
 //! [`discover`] turns a manifest, a folder or a bare ROM into [`Test`]s, [`run_all`] gives an
 //! [`Outcome`] for each, and [`report`] lays the outcomes out.
 
+mod blargg;
 mod check;
 mod conventions;
 mod discover;

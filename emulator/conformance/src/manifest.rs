@@ -1,5 +1,6 @@
 //! Manifests: tab-separated tables with a header row and a test per line.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use crate::check::{Check, ResultByte};
@@ -16,9 +17,8 @@ pub(crate) fn parse(text: &str, folder: &Path, suite: &str) -> Result<Vec<Test>,
         .zip(text.lines())
         .filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
     let (number, header) = lines.next().ok_or((1, "the manifest is empty".into()))?;
-    let header = cells(header);
-    let column = |name: &str| header.iter().position(|own| own.eq_ignore_ascii_case(name));
-    if let Some(missing) = REQUIRED.iter().find(|name| column(name).is_none()) {
+    let columns = columns(header);
+    if let Some(missing) = REQUIRED.iter().find(|name| !columns.contains_key(**name)) {
         let cause = format!(
             "the header has no `{missing}` column; a manifest is tab separated, with the columns {} and expect",
             REQUIRED.join(", ")
@@ -28,14 +28,24 @@ pub(crate) fn parse(text: &str, folder: &Path, suite: &str) -> Result<Vec<Test>,
     lines
         .map(|(number, line)| {
             let row = cells(line);
-            let cell = |name: &str| row.get(column(name)?).map(String::as_str);
-            parse_row(
-                |name| cell(name).filter(|text| !text.is_empty()),
-                folder,
-                suite,
-            )
-            .map_err(|cause| (number, cause))
+            let cell = |name: &str| {
+                let text = row.get(*columns.get(name)?)?;
+                (!text.is_empty()).then_some(text.as_str())
+            };
+            parse_row(cell, folder, suite).map_err(|cause| (number, cause))
         })
+        .collect()
+}
+
+/// The place of each column. `Passed by` is `passed_by`, and of two with one name the first counts.
+fn columns(header: &str) -> HashMap<String, usize> {
+    let plain =
+        |(place, name): (usize, String)| (name.to_lowercase().replace([' ', '-'], "_"), place);
+    cells(header)
+        .into_iter()
+        .enumerate()
+        .rev()
+        .map(plain)
         .collect()
 }
 
@@ -136,10 +146,12 @@ mod tests {
 
     #[test]
     fn columns_come_in_any_order_and_unknown_ones_are_ignored() {
-        let text = "check\tnote\texpect\tseconds\tmodel\trom\tname\n\nhex\t\t0a\t1,5\tCGB\tx\\a.gb\t\"a,b\"";
+        let text = "Check\tnote\texpect\tseconds\tmodel\trom\tname\tPassed By\n\n\
+                    hex\t\t0a\t1,5\tCGB\tx\\a.gb\t\"a,b\"\tares";
         let tests = parse(text).unwrap();
         assert_eq!(tests[0].id(), "suite/a,b");
         assert_eq!(tests[0].rom, Path::new("suite/x/a.gb"));
+        assert_eq!(tests[0].passed_by.as_deref(), Some("ares"));
         assert_eq!(tests[0].seconds, 1.5);
         assert_eq!(tests[0].check, Check::Hex("0A".into()));
     }
