@@ -4,15 +4,15 @@ use tritboy_yagbas::debug::Type;
 
 use crate::debugger::{Debugger, Goal, Unit};
 use crate::expression::Expression;
-use crate::points::{Point, Trigger};
+use crate::points::{Point, Trigger, Watch, Watching};
 use crate::profile::Profile;
 use crate::symbols::{CELL, Line, parse_banked};
 use crate::target::{Address, Image, Target};
 use crate::value::{Scope, Value};
-use crate::{Result, show};
+use crate::{Result, first_word, show};
 
 /// The most that a count of steps, cells or instructions may be.
-const MOST: usize = 1_000_000;
+const LARGEST_COUNT: usize = 1_000_000;
 
 /// The part of a command that the host has to carry out.
 #[derive(Debug)]
@@ -48,43 +48,35 @@ impl<T: Target> Debugger<T> {
             _ if name.starts_with('#') => {}
             "step" | "s" | "stepi" | "si" | "next" | "n" | "nexti" | "ni" => {
                 let (over_calls, left) = (name.starts_with('n'), count(rest, 1)?);
-                self.resume(
-                    target,
-                    Goal::Steps {
-                        unit,
-                        over_calls,
-                        left,
-                        frames,
-                    },
-                )?;
+                let goal = Goal::Steps {
+                    unit,
+                    over_calls,
+                    left,
+                    frames,
+                };
+                self.resume(target, goal)?;
             }
             "finish" | "f" if frames == 1 => return Err("no call is under way".into()),
             "finish" | "f" => self.resume(target, Goal::Return { frames })?,
             "continue" | "c" => self.resume(target, Goal::Never)?,
             "back" | "backi" => self.step_back(target, unit, count(rest, 1)?),
             "reverse" | "rc" => self.continue_back(target),
-            "break" | "b" | "watch" | "w" | "rwatch" | "awatch" => {
-                self.add_point(target, name, rest)?
-            }
-            "delete" | "d" if rest.is_empty() => self.points.set.clear(),
-            "delete" | "d" => {
-                let point = self.points.set.remove(&count(rest, 1)?);
-                point.ok_or_else(|| format!("there is no breakpoint or watchpoint {rest}"))?;
-            }
+            "break" | "b" => self.add_point(target, None, rest)?,
+            "watch" | "w" => self.add_point(target, Some(Watching::Writes), rest)?,
+            "rwatch" => self.add_point(target, Some(Watching::Reads), rest)?,
+            "awatch" => self.add_point(target, Some(Watching::Both), rest)?,
+            "delete" | "d" if rest.is_empty() => self.points.clear(),
+            "delete" | "d" => self.points.remove(count(rest, 1)?)?,
             "set" => self.set(target, rest)?,
             "profile" if rest == "reset" => self.profile = Profile::default(),
             "view" => return view(target, rest).map(Some),
             "type" => return Ok(Some(Request::Type(format!("{rest}\n")))),
             "reset" => return Ok(Some(Request::Reset)),
             "quit" | "q" | "exit" => return Ok(Some(Request::Quit)),
-            _ => {
-                let answer = self.query(target, name, rest)?;
-                self.say(if answer.is_empty() {
-                    "None"
-                } else {
-                    answer.trim_end()
-                });
-            }
+            _ => match self.query(target, name, rest)?.trim_end() {
+                "" => self.say("None"),
+                answer => self.say(answer),
+            },
         }
         Ok(None)
     }
@@ -95,12 +87,7 @@ impl<T: Target> Debugger<T> {
         let scope = &mut Scope { target, symbols };
         Ok(match name {
             "help" | "h" | "?" => include_str!("help.txt").into(),
-            "points" => self
-                .points
-                .set
-                .iter()
-                .map(|(number, point)| format!("{number}: {}\n", point.description))
-                .collect(),
+            "points" => self.points.list(),
             "backtrace" | "bt" => show::backtrace::<T>(pc, &self.trace, symbols),
             "registers" | "r" => scope.target.describe_registers(),
             "print" | "p" => {
@@ -148,96 +135,89 @@ impl<T: Target> Debugger<T> {
         Some(self.symbols.find_line(file, number.parse().ok()?))
     }
 
-    fn add_point(&mut self, target: &mut T, command: &str, text: &str) -> Result {
-        let (place, condition) = text
-            .split_once(" if ")
-            .map_or((text, None), |(place, condition)| {
-                (place.trim(), Some(condition))
-            });
-        let is_break = command.starts_with('b');
-        let scope = &mut Scope {
-            target,
-            symbols: &self.symbols,
+    /// `PLACE [if CONDITION]`: a watchpoint, or with nothing to watch for a breakpoint.
+    fn add_point(&mut self, target: &mut T, watching: Option<Watching>, text: &str) -> Result {
+        let (place, condition) = match text.split_once(" if ") {
+            Some((place, condition)) => (place.trim(), Some(condition)),
+            None => (text, None),
         };
-        let (trigger, mut description) = if !is_break {
-            let (start, ty) = match scope.evaluate_text(place)? {
-                Value::Variable(start, ty) => (start, ty),
-                Value::Bits { byte, .. } => (byte, CELL),
-                value => (scope.address(&value)?, CELL),
-            };
-            scope.read(start)?;
-            let (writes, reads) = (command != "rwatch", !command.starts_with('w'));
-            let (size, watched) = (scope.size(&ty), Value::Variable(start, ty));
-            (
-                Trigger::Watch {
-                    start,
-                    size,
-                    writes,
-                    reads,
-                    watched,
-                },
-                format!("on {place} at {}", T::format_address(start)),
-            )
-        } else if let Some(line) = self.source_line(place).transpose()? {
-            (
-                Trigger::Line(line),
-                format!("at {}", self.symbols.line_name(line)),
-            )
-        } else {
-            let address = match self.symbols.address_of(place) {
-                Some(label) => self.symbols.after_prologue(label),
-                None => range(scope, place, 1)?.0,
-            };
-            (
-                Trigger::Address(address),
-                format!("at {}", show::place::<T>(address, &self.symbols)),
-            )
+        let symbols = &self.symbols;
+        let scope = &mut Scope { target, symbols };
+        let (kind, (trigger, mut description)) = match watching {
+            Some(watching) => ("Watchpoint", watchpoint(scope, watching, place)?),
+            None => ("Breakpoint", self.breakpoint(scope, place)?),
         };
         if let Some(condition) = condition {
             description = format!("{description} if {condition}");
         }
-        let condition = condition.map(Expression::parse).transpose()?;
         let number = self.points.add(Point {
             trigger,
-            condition,
+            condition: condition.map(Expression::parse).transpose()?,
             description: description.clone(),
         });
-        let kind = if is_break { "Breakpoint" } else { "Watchpoint" };
         self.say(format_args!("{kind} {number} {description}"));
         Ok(())
     }
 
+    /// The trigger for a place in the code, and its description.
+    fn breakpoint(&self, scope: &mut Scope<'_, T>, place: &str) -> Result<(Trigger, String)> {
+        if let Some(line) = self.source_line(place).transpose()? {
+            let description = format!("at {}", self.symbols.line_name(line));
+            return Ok((Trigger::Line(line), description));
+        }
+        let address = match self.symbols.address_of(place) {
+            Some(label) => self.symbols.after_prologue(label),
+            None => range(scope, place, 1)?.0,
+        };
+        let description = format!("at {}", show::place::<T>(address, &self.symbols));
+        Ok((Trigger::Address(address), description))
+    }
+
     fn set(&mut self, target: &mut T, text: &str) -> Result {
         let (place, value) = text.split_once('=').ok_or("expected `set NAME = VALUE`")?;
-        let mut scope = Scope {
-            target,
-            symbols: &self.symbols,
-        };
-        let (place, value) = (
-            scope.evaluate_text(place)?,
-            scope.number_of(&Expression::parse(value)?)?,
-        );
+        let symbols = &self.symbols;
+        let mut scope = Scope { target, symbols };
+        let place = scope.evaluate_text(place)?;
+        let value = scope.number_of(&Expression::parse(value)?)?;
+        // A write that fails may have changed its first byte.
         let outcome = scope.assign(&place, value);
         self.note_change(target);
         outcome
     }
 }
 
-fn first_word(text: &str) -> (&str, &str) {
-    let text = text.trim();
-    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    (word, rest.trim_start())
+/// The trigger for a variable or an address, and its description.
+fn watchpoint<T: Target>(
+    scope: &mut Scope<'_, T>,
+    watching: Watching,
+    place: &str,
+) -> Result<(Trigger, String)> {
+    let (start, ty) = match scope.evaluate_text(place)? {
+        Value::Variable(start, ty) => (start, ty),
+        Value::Bits { byte, .. } => (byte, CELL),
+        value => (scope.address(&value)?, CELL),
+    };
+    scope.read(start)?;
+    let description = format!("on {place} at {}", T::format_address(start));
+    let size = scope.size(&ty);
+    Ok((
+        Trigger::Watch(Watch {
+            start,
+            size,
+            ty,
+            watching,
+        }),
+        description,
+    ))
 }
 
 fn count(text: &str, default: usize) -> Result<usize> {
-    let count = if text.is_empty() {
-        Some(default)
-    } else {
-        text.parse().ok()
-    };
-    count
-        .filter(|count| (1..=MOST).contains(count))
-        .ok_or_else(|| format!("expected a number from 1 to {MOST}, not `{text}`"))
+    if text.is_empty() {
+        return Ok(default);
+    }
+    (text.parse().ok())
+        .filter(|count| (1..=LARGEST_COUNT).contains(count))
+        .ok_or_else(|| format!("expected a number from 1 to {LARGEST_COUNT}, not `{text}`"))
 }
 
 /// `ADDRESS` or `ADDRESS, COUNT`. A variable stands for its address, unless it is a pointer.

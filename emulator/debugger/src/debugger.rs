@@ -2,14 +2,18 @@
 
 use std::fmt::{Display, Write};
 
+use crate::history::History;
 use crate::points::Points;
 use crate::profile::Profile;
 use crate::show;
 use crate::target::{Flow, Signal, Step, Target};
-use crate::trace::{History, Trace};
+use crate::trace::Trace;
 use crate::value::Scope;
 use crate::{Result, Symbols};
 
+const OLDEST: &str = "This is as far back as the history goes";
+
+/// What a step is counted in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Unit {
     Instruction,
@@ -96,20 +100,18 @@ impl<T: Target> Debugger<T> {
     pub fn run(&mut self, target: &mut T, until: u64) {
         let mut step = Step::default();
         while self.is_running() && target.cycles() < until {
-            let (pc, before) = (target.pc(), target.cycles());
-            let function =
-                self.symbols
-                    .function_at(pc)
-                    .or(self.trace.frames.last().map(|frame| frame.entry));
+            let before = target.cycles();
+            let entry = self.trace.frames.last().map(|frame| frame.entry);
+            let function = self.symbols.function_at(target.pc()).or(entry);
             self.trace.step(target, until, &self.symbols, &mut step);
             self.history.count_step(target, &self.trace);
-            self.profile.spend(
-                function.filter(|_| step.flow != Flow::Sleep),
-                target.cycles() - before,
-            );
+
+            let spender = function.filter(|_| step.flow != Flow::Sleep);
+            self.profile.spend(spender, target.cycles() - before);
             if matches!(step.flow, Flow::Call | Flow::Interrupt) {
-                self.profile
-                    .count_call(self.symbols.function_at(target.pc()).unwrap_or(target.pc()));
+                let pc = target.pc();
+                let callee = self.symbols.function_at(pc).unwrap_or(pc);
+                self.profile.count_call(callee);
             }
             if let Some(reason) = self.reason_to_stop(target, &step) {
                 self.stop(target, &reason);
@@ -117,6 +119,7 @@ impl<T: Target> Debugger<T> {
         }
     }
 
+    /// The reason is empty where the run has merely reached its goal.
     fn reason_to_stop(&mut self, target: &mut T, step: &Step) -> Option<String> {
         let scope = &mut Scope {
             target,
@@ -177,11 +180,9 @@ impl<T: Target> Debugger<T> {
     }
 
     pub(crate) fn resume(&mut self, target: &T, goal: Goal) -> Result {
-        let has_exited = self
-            .symbols
-            .exit
-            .is_some_and(|exit| (1..3).contains(&(target.pc().offset - exit)));
-        if has_exited || target.ending().is_some() {
+        // Past the `ld b,b` that follows `main`, a Yagbas program has nothing left to do.
+        let has_exited = |exit| (1..3).contains(&(target.pc().offset - exit));
+        if self.symbols.exit.is_some_and(has_exited) || target.ending().is_some() {
             return Err(
                 "the program has ended; `back` goes back, and `reset` starts it again".into(),
             );
@@ -217,5 +218,3 @@ impl<T: Target> Debugger<T> {
         self.stop(target, reason.as_deref().unwrap_or(OLDEST));
     }
 }
-
-const OLDEST: &str = "This is as far back as the history goes";

@@ -22,6 +22,7 @@ mod commands;
 mod debugger;
 mod expression;
 mod gameboy;
+mod history;
 mod points;
 mod profile;
 mod sbtcvm;
@@ -39,3 +40,10 @@ pub use target::{Image, Target};
 
 /// A failure is a sentence for the user.
 type Result<T = ()> = std::result::Result<T, String>;
+
+/// The first word of `text`, and the rest with no space round it.
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use tritboy_yagbas::debug::Type;
+
+use crate::Result;
 use crate::expression::Expression;
 use crate::symbols::Line;
-use crate::target::{Address, Step, Target};
+use crate::target::{Address, Step, Target, Touch};
 use crate::trace::Trace;
 use crate::value::{Scope, Value};
 
@@ -12,13 +15,22 @@ pub(crate) enum Trigger {
     Address(Address),
     /// Every copy of a line, in whatever bank.
     Line(Line),
-    Watch {
-        start: Address,
-        size: i64,
-        writes: bool,
-        reads: bool,
-        watched: Value,
-    },
+    Watch(Watch),
+}
+
+/// A variable of `size` cells, or one cell.
+pub(crate) struct Watch {
+    pub(crate) start: Address,
+    pub(crate) size: i64,
+    pub(crate) ty: Type,
+    pub(crate) watching: Watching,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Watching {
+    Writes,
+    Reads,
+    Both,
 }
 
 pub(crate) struct Point {
@@ -30,7 +42,7 @@ pub(crate) struct Point {
 /// The points that are set, by number.
 #[derive(Default)]
 pub(crate) struct Points {
-    pub(crate) set: BTreeMap<usize, Point>,
+    set: BTreeMap<usize, Point>,
     last_number: usize,
 }
 
@@ -39,6 +51,22 @@ impl Points {
         self.last_number += 1;
         self.set.insert(self.last_number, point);
         self.last_number
+    }
+
+    pub(crate) fn remove(&mut self, number: usize) -> Result {
+        match self.set.remove(&number) {
+            Some(_) => Ok(()),
+            None => Err(format!("there is no breakpoint or watchpoint {number}")),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.set.clear();
+    }
+
+    pub(crate) fn list(&self) -> String {
+        let row = |(number, point): (_, &Point)| format!("{number}: {}\n", point.description);
+        self.set.iter().map(row).collect()
     }
 
     /// Why to stop after `step`, if any point says to.
@@ -50,14 +78,13 @@ impl Points {
     ) -> Option<String> {
         self.set.iter().find_map(|(number, point)| {
             let reason = point.trigger.fired(*number, scope, trace, step)?;
-            match point
-                .condition
-                .as_ref()
-                .map(|condition| scope.number_of(condition))
-            {
-                Some(Ok(0)) => None,
-                Some(Err(cause)) => Some(format!("{reason}, whose condition failed: {cause}")),
-                _ => Some(reason),
+            let Some(condition) = &point.condition else {
+                return Some(reason);
+            };
+            match scope.number_of(condition) {
+                Ok(0) => None,
+                Ok(_) => Some(reason),
+                Err(cause) => Some(format!("{reason}, whose condition failed: {cause}")),
             }
         })
     }
@@ -76,36 +103,38 @@ impl Trigger {
                 scope.target.is_at_instruction() && address.covers(1, scope.target.pc())
             }
             Self::Line(line) => trace.new_line == Some(*line),
-            Self::Watch {
-                start,
-                size,
-                writes,
-                reads,
-                watched,
-            } => {
-                let mut touches = step
-                    .touches
-                    .iter()
-                    .filter(|touch| if touch.is_write { *writes } else { *reads });
-                let touch = touches.find(|touch| start.covers(*size, touch.address))?;
-                let (verb, preposition) = if touch.is_write {
-                    ("wrote", "to")
-                } else {
-                    ("read", "from")
-                };
-                let (value, address) = (
-                    T::format_number(touch.value),
-                    T::format_address(touch.address),
-                );
-                let whole = scope.show(watched).ok().filter(|_| *size > 1);
-                let whole = whole
-                    .map(|whole| format!("; now {whole}"))
-                    .unwrap_or_default();
+            Self::Watch(watch) => {
+                let touch = step.touches.iter().find(|touch| watch.sees(touch))?;
                 return Some(format!(
-                    "Watchpoint {number}: {verb} {value} {preposition} {address}{whole}"
+                    "Watchpoint {number}: {}",
+                    watch.describe(touch, scope)
                 ));
             }
         };
         is_reached.then(|| format!("Breakpoint {number}"))
+    }
+}
+
+impl Watch {
+    fn sees(&self, touch: &Touch) -> bool {
+        let is_wanted = match self.watching {
+            Watching::Writes => touch.is_write,
+            Watching::Reads => !touch.is_write,
+            Watching::Both => true,
+        };
+        is_wanted && self.start.covers(self.size, touch.address)
+    }
+
+    fn describe<T: Target>(&self, touch: &Touch, scope: &mut Scope<'_, T>) -> String {
+        let value = T::format_number(touch.value);
+        let address = T::format_address(touch.address);
+        let access = match touch.is_write {
+            true => format!("wrote {value} to {address}"),
+            false => format!("read {value} from {address}"),
+        };
+        match scope.show(&Value::Variable(self.start, self.ty.clone())) {
+            Ok(whole) if self.size > 1 => format!("{access}; now {whole}"),
+            _ => access,
+        }
     }
 }

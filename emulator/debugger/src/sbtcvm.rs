@@ -35,15 +35,10 @@ impl Target for Machine {
     }
 
     fn pc(&self) -> Address {
-        let halted_at = self
-            .halt()
-            .filter(|halt| halt.processor == Main)
-            .map(|halt| halt.address);
-        Address::mapped(
-            halted_at
-                .or(self.cpu(Main).pc())
-                .map_or(Word::MAX.get() + 1, Word::get),
-        )
+        let halt = self.halt().filter(|halt| halt.processor == Main);
+        let pc = halt.map(|halt| halt.address).or(self.cpu(Main).pc());
+        // A counter that has run off the end of memory is no word.
+        Address::mapped(pc.map_or(Word::MAX.get() + 1, Word::get))
     }
 
     fn is_at_instruction(&self) -> bool {
@@ -137,17 +132,16 @@ impl Target for Machine {
         let mut text = ["pc", "r1", "r2", "f1", "f2", "f3", "cycles"]
             .map(named)
             .join(" ");
-        for (number, stack) in (1..)
-            .zip(self.cpu(Main).stacks())
-            .filter(|(_, stack)| !stack.is_empty())
-        {
+        for (number, stack) in (1..).zip(self.cpu(Main).stacks()) {
             let top: Vec<_> = stack.iter().rev().take(16).map(|word| word.get()).collect();
-            write!(
-                text,
-                "\nstack {number}, {} deep, from the top: {top:?}",
-                stack.len()
-            )
-            .ok();
+            if !top.is_empty() {
+                let depth = stack.len();
+                write!(
+                    text,
+                    "\nstack {number}, {depth} deep, from the top: {top:?}"
+                )
+                .ok();
+            }
         }
         text
     }
@@ -157,13 +151,8 @@ impl Target for Machine {
     }
 
     fn read(&mut self, address: Address) -> Option<i64> {
-        Some(
-            cell(self, address)
-                .filter(|_| address.bank.is_none())?
-                .data
-                .get()
-                .into(),
-        )
+        let cell = cell(self, address).filter(|_| address.bank.is_none())?;
+        Some(cell.data.get().into())
     }
 
     fn write(&mut self, address: Address, value: i64) -> Result {

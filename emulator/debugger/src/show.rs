@@ -35,12 +35,8 @@ pub(crate) fn position<T: Target>(target: &mut T, symbols: &Symbols) -> String {
 }
 
 fn source_row(symbols: &Symbols, line: Line, is_current: bool) -> Option<String> {
-    Some(format!(
-        "{}{:5}  {}",
-        marker(is_current),
-        line.number,
-        symbols.line_text(line)?
-    ))
+    let text = symbols.line_text(line)?;
+    Some(format!("{}{:5}  {text}", marker(is_current), line.number))
 }
 
 fn marker(is_current: bool) -> &'static str {
@@ -120,13 +116,8 @@ pub(crate) fn disassembly<T: Target>(
             let source = symbols.line_text(line).unwrap_or_default().trim();
             writeln!(text, "   ; {}  {source}", symbols.line_name(line)).ok();
         }
-        writeln!(
-            text,
-            "{} {}  {instruction}",
-            marker(address == target.pc()),
-            T::format_address(address)
-        )
-        .ok();
+        let (marker, place) = (marker(address == target.pc()), T::format_address(address));
+        writeln!(text, "{marker} {place}  {instruction}").ok();
         address = address.plus(length);
     }
     text

@@ -27,6 +27,10 @@ impl Address {
         }
     }
 
+    pub(crate) fn from_yagbas(address: tritboy_yagbas::debug::Address) -> Self {
+        Self::listed(address.bank, address.address)
+    }
+
     pub(crate) fn plus(self, distance: i64) -> Self {
         let offset = self.offset.wrapping_add(distance as i32);
         // What starts in a fixed bank may run on into the switchable one.

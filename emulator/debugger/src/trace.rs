@@ -1,14 +1,10 @@
-//! Following a program: its calls, its source lines, and the snapshots from which its past is replayed.
-
-use std::collections::VecDeque;
+//! Following a program: its calls and its source lines.
 
 use crate::symbols::{Line, Symbols};
 use crate::target::{Address, Flow, Step, Target};
 
 /// The most calls that are remembered; past it the outermost are forgotten.
 const MOST_FRAMES: usize = 1024;
-const STEPS_PER_SNAPSHOT: u32 = 100_000;
-const MOST_SNAPSHOTS: usize = 256;
 
 /// A call that has not returned.
 #[derive(Clone, Copy)]
@@ -108,80 +104,5 @@ impl Trace {
             .iter()
             .skip(frames)
             .any(|frame| frame.is_interrupt)
-    }
-}
-
-/// Snapshots, oldest first. One is taken at each change from outside, so no replay crosses one.
-pub(crate) struct History<T> {
-    snapshots: VecDeque<(T, Trace)>,
-    steps: u32,
-}
-
-impl<T: Target> History<T> {
-    pub(crate) fn new(target: &T, trace: &Trace) -> Self {
-        Self {
-            snapshots: [(target.clone(), trace.clone())].into(),
-            steps: 0,
-        }
-    }
-
-    pub(crate) fn snapshot(&mut self, target: &T, trace: &Trace) {
-        self.snapshots
-            .retain(|(past, _)| past.cycles() < target.cycles());
-        if self.snapshots.len() == MOST_SNAPSHOTS {
-            self.snapshots.pop_front();
-        }
-        self.snapshots.push_back((target.clone(), trace.clone()));
-        self.steps = 0;
-    }
-
-    pub(crate) fn count_step(&mut self, target: &T, trace: &Trace) {
-        self.steps += 1;
-        if self.steps >= STEPS_PER_SNAPSHOT {
-            self.snapshot(target, trace);
-        }
-    }
-
-    /// Goes back to the `count`th latest moment that is `wanted`, given the step that led to it.
-    /// If there are too few, goes to the oldest moment known and returns `None`.
-    pub(crate) fn go_back<R>(
-        &mut self,
-        (target, trace): (&mut T, &mut Trace),
-        symbols: &Symbols,
-        mut count: usize,
-        mut wanted: impl FnMut(&mut T, &Trace, &Step) -> Option<R>,
-    ) -> Option<R> {
-        let mut end = target.cycles();
-        let (now, mut found, mut step) = (end, None, Step::default());
-        for (index, snapshot) in self.snapshots.iter().enumerate().rev() {
-            let (mut past, mut past_trace) = snapshot.clone();
-            let (start, mut moments) = (past.cycles(), Vec::new());
-            // A later snapshot's own moment is met as the end of the stretch before it.
-            if index == 0 && start < now {
-                moments
-                    .extend(wanted(&mut past, &past_trace, &Step::default()).map(|it| (start, it)));
-            }
-            while past.cycles() < end && past.ending().is_none() {
-                past_trace.step(&mut past, end, symbols, &mut step);
-                let cycle = past.cycles();
-                if cycle < now {
-                    moments.extend(wanted(&mut past, &past_trace, &step).map(|it| (cycle, it)));
-                }
-            }
-            if moments.len() >= count {
-                found = Some(moments.swap_remove(moments.len() - count));
-                break;
-            }
-            (count, end) = (count - moments.len(), start);
-        }
-
-        let cycle = found.as_ref().map_or(end, |&(cycle, _)| cycle);
-        self.snapshots.retain(|(past, _)| past.cycles() <= cycle);
-        (*target, *trace) = self.snapshots.back()?.clone();
-        while target.cycles() < cycle && target.ending().is_none() {
-            trace.step(target, cycle, symbols, &mut step);
-        }
-        target.discard_output();
-        found.map(|(_, result)| result)
     }
 }

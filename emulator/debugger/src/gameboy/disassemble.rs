@@ -56,14 +56,10 @@ pub(super) fn instruction(
         (_, 0, 3) => (format!("jp {word}"), 3),
         (_, 1, 3) => match digits(low) {
             (0, y, z) => (format!("{} {}", SHIFTS[y], REGISTERS[z]), 2),
-            (group, y, z) => (
-                format!(
-                    "{} {y}, {}",
-                    ["bit", "res", "set"][usize::from(group) - 1],
-                    REGISTERS[z]
-                ),
-                2,
-            ),
+            (group, y, z) => {
+                let operation = ["bit", "res", "set"][usize::from(group) - 1];
+                (format!("{operation} {y}, {}", REGISTERS[z]), 2)
+            }
         },
         (_, 6 | 7, 3) => (["di", "ei"][y - 6].into(), 1),
         (_, 0..4, 4) => (format!("call {}, {word}", CONDITIONS[y]), 3),

@@ -21,6 +21,11 @@ fn without_echo(address: u16) -> u16 {
     }
 }
 
+/// `call`, `call cc` or `rst`.
+fn is_call(opcode: u8) -> bool {
+    opcode == 0xCD || opcode & 0xE7 == 0xC4 || opcode & 0xC7 == 0xC7
+}
+
 /// The message after an `ld d,d`, as no$gmb and BGB have it: a `jr` over $6464 and then either
 /// 0 and the text, or 1 and the address and bank of a text that ends in a zero.
 fn message(gameboy: &mut GameBoy) -> Option<String> {
@@ -31,13 +36,11 @@ fn message(gameboy: &mut GameBoy) -> Option<String> {
         [0x18, skip @ 4..0x80, 0x64, 0x64, 0, 0, ..] => {
             (Address::mapped(i32::from(pc) + 6), i64::from(skip) - 4)
         }
-        [0x18, _, 0x64, 0x64, 1, 0, low, high, bank_low, bank_high] => (
-            Address::listed(
-                u16::from_le_bytes([bank_low, bank_high]),
-                u16::from_le_bytes([low, high]),
-            ),
-            LONGEST,
-        ),
+        [0x18, _, 0x64, 0x64, 1, 0, low, high, bank_low, bank_high] => {
+            let bank = u16::from_le_bytes([bank_low, bank_high]);
+            let offset = u16::from_le_bytes([low, high]);
+            (Address::listed(bank, offset), LONGEST)
+        }
         _ => return None,
     };
     let text =
@@ -86,11 +89,8 @@ impl Target for GameBoy {
         step.flow = match opcode {
             None if pushed => Flow::Interrupt,
             None => Flow::Sleep,
-            Some(opcode)
-                if pushed && (opcode == 0xCD || opcode & 0xE7 == 0xC4 || opcode & 0xC7 == 0xC7) =>
-            {
-                Flow::Call
-            }
+            Some(opcode) if pushed && is_call(opcode) => Flow::Call,
+            // `ret cc`, `ret`, `reti` and `jp hl`.
             Some(0xC0 | 0xC8 | 0xD0 | 0xD8 | 0xC9 | 0xD9 | 0xE9) => Flow::Return,
             Some(_) => Flow::Onward,
         };

@@ -94,14 +94,11 @@ impl Video<'_> {
 
     /// Sixteen tiles to a row, and a CGB's second bank beside the first.
     fn tiles(&self) -> Image {
-        image(
-            128 << usize::from(self.is_color),
-            TILES_IN_BANK / 16 * 8,
-            |x, y| {
-                let attributes = if x < 128 { 0 } else { SECOND_BANK };
-                Some(GRAYS[self.dot(y / 8 * 16 + x / 8 % 16, attributes, (x % 8, y % 8), 8)])
-            },
-        )
+        let width = if self.is_color { 256 } else { 128 };
+        image(width, TILES_IN_BANK / 16 * 8, |x, y| {
+            let attributes = if x < 128 { 0 } else { SECOND_BANK };
+            Some(GRAYS[self.dot(y / 8 * 16 + x / 8 % 16, attributes, (x % 8, y % 8), 8)])
+        })
     }
 
     fn map(&self, is_second: bool) -> Image {
@@ -116,10 +113,8 @@ impl Video<'_> {
                 tile @ ..128 if self.lcdc & 0x10 == 0 => tile + 256,
                 tile => tile,
             };
-            Some(
-                self.palettes[0][usize::from(attributes & 7)]
-                    [self.dot(tile, attributes, (x % 8, y % 8), 8)],
-            )
+            let palette = self.palettes[0][usize::from(attributes & 7)];
+            Some(palette[self.dot(tile, attributes, (x % 8, y % 8), 8)])
         })
     }
 

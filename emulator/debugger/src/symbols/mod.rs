@@ -1,10 +1,9 @@
 //! Names and source lines for a program's addresses.
 
+mod gather;
+
 use std::collections::{BTreeMap, HashMap};
 
-use tritboy_source::{Sources, Span};
-use tritboy_sstnpl::SymbolKind;
-use tritboy_ternary::Word;
 use tritboy_yagbas::debug::{self as yagbas, DebugInfo, Local, Record, Type};
 
 use crate::Result;
@@ -40,6 +39,8 @@ pub struct Symbols {
     /// Each run of code from one line, and its length.
     runs: BTreeMap<i64, (i64, Line)>,
     files: Vec<File>,
+    /// Each file's place in `files`, by its name.
+    file_numbers: HashMap<String, usize>,
     pub(crate) globals: BTreeMap<String, (Address, Type)>,
     yagbas: DebugInfo,
     /// The `ld b,b` that follows `main`.
@@ -47,114 +48,9 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    /// Everything about a Yagbas program.
-    pub fn of_yagbas(build: &tritboy_yagbas::Build, sources: &Sources) -> Self {
-        let mut symbols = Self {
-            yagbas: build.debug.clone(),
-            exit: Some(build.exit.into()),
-            ..Self::default()
-        };
-        let address = |it: yagbas::Address| Address::listed(it.bank, it.address);
-        for function in &build.debug.functions {
-            symbols.add_label(&function.name, address(function.start), true);
-        }
-        for it in &build.debug.statics {
-            symbols.add_label(&it.name, address(it.start), false);
-            // Only a static in ROM has a bank of its own.
-            let mut start = address(it.start);
-            start.bank = start.bank.filter(|_| start.offset < 0x8000);
-            symbols
-                .globals
-                .insert(it.name.clone(), (start, it.ty.clone()));
-        }
-        for line in &build.debug.lines {
-            symbols.add_span(address(line.start), line.size.into(), line.span, sources);
-        }
-        symbols
-    }
-
-    /// Everything about an SSTNPL or assembly program.
-    pub fn of_sstnpl(program: &tritboy_sstnpl::Program, sources: &Sources) -> Self {
-        let mut symbols = Self::default();
-        for symbol in program.symbols() {
-            let address = Address::mapped(symbol.address.get());
-            symbols.add_label(&symbol.name, address, false);
-            if symbol.kind == SymbolKind::Variable {
-                symbols.globals.insert(symbol.name.clone(), (address, CELL));
-            }
-        }
-        for word in (0..program.rom().cells().len()).filter_map(Word::from_index) {
-            if let Some(span) = program.span(word) {
-                symbols.add_span(Address::mapped(word.get()), 1, span, sources);
-            }
-        }
-        symbols
-    }
-
-    /// Adds the `BANK:ADDRESS NAME` rows of a `.sym` file, and passes over any others.
-    pub fn add_symbol_file(&mut self, text: &str) {
-        for row in text.lines() {
-            let mut words = row.split(';').next().unwrap_or_default().split_whitespace();
-            if let Some((address, name)) = words.next().and_then(parse_listed).zip(words.next()) {
-                let is_function =
-                    !name.contains('.') && !(0x8000..0xFF80).contains(&address.offset);
-                self.add_label(name, address, is_function);
-            }
-        }
-    }
-
-    /// Adds the `BANK:ADDRESS BYTES LINE FILE` rows of a line map. `read` gives a file's text.
-    pub fn add_line_map(&mut self, text: &str, read: impl Fn(&str) -> Option<String>) {
-        for row in text.lines() {
-            if let [address, size, number, name] = row.trim().splitn(4, ' ').collect::<Vec<_>>()[..]
-                && let (Some(address), Ok(size), Ok(number)) = (
-                    parse_listed(address),
-                    size.parse::<u16>(),
-                    number.parse::<u32>(),
-                )
-            {
-                let file = self.add_file(name, || read(name).unwrap_or_default());
-                let line = Line {
-                    file,
-                    number: number as usize,
-                };
-                self.runs.insert(address.linear(), (size.into(), line));
-            }
-        }
-    }
-
-    fn add_label(&mut self, name: &str, address: Address, is_function: bool) {
-        let entry = || (address, name.to_owned());
-        self.by_name.insert(name.to_owned(), address);
-        self.labels.entry(address.linear()).or_insert_with(entry);
-        if is_function {
-            self.functions.entry(address.linear()).or_insert_with(entry);
-        }
-    }
-
-    fn add_span(&mut self, start: Address, size: i64, span: Span, sources: &Sources) {
-        let file = self.add_file(sources.name(span.file), || {
-            sources.text(span.file).to_owned()
-        });
-        let line = Line {
-            file,
-            number: sources.line(span),
-        };
-        self.runs.insert(start.linear(), (size, line));
-    }
-
-    fn add_file(&mut self, name: &str, text: impl FnOnce() -> String) -> usize {
-        self.files
-            .iter()
-            .rposition(|file| file.name == name)
-            .unwrap_or_else(|| {
-                let lines = text().lines().map(str::to_owned).collect();
-                self.files.push(File {
-                    name: name.to_owned(),
-                    lines,
-                });
-                self.files.len() - 1
-            })
+    /// Whether any label is known.
+    pub fn has_labels(&self) -> bool {
+        !self.labels.is_empty()
     }
 
     pub(crate) fn address_of(&self, name: &str) -> Option<Address> {
@@ -201,17 +97,14 @@ impl Symbols {
     }
 
     pub(crate) fn line_text(&self, line: Line) -> Option<&str> {
-        Some(
-            self.files[line.file]
-                .lines
-                .get(line.number.checked_sub(1)?)?,
-        )
+        let lines = &self.files[line.file].lines;
+        Some(lines.get(line.number.checked_sub(1)?)?)
     }
 
     /// The first line with code from `number` on, in the file whose path ends with `name`.
     pub(crate) fn find_line(&self, name: &str, number: usize) -> Result<Line> {
         let has_name = |file: &File| std::path::Path::new(&file.name).ends_with(name);
-        let exact = self.files.iter().position(|file| file.name == name);
+        let exact = self.file_numbers.get(name).copied();
         let file = exact.or_else(|| self.files.iter().position(has_name));
         let file = file.ok_or_else(|| format!("no code comes from a file named `{name}`"))?;
         let lines = self.runs.values().map(|&(_, line)| line);
@@ -231,24 +124,18 @@ impl Symbols {
 
     /// For the entry of a Yagbas function, its first statement, by when its parameters can be read.
     pub(crate) fn after_prologue(&self, entry: Address) -> Address {
-        let listed = |it: yagbas::Address| Address::listed(it.bank, it.address);
-        let function = self
-            .yagbas
-            .functions
-            .iter()
-            .find(|it| listed(it.start) == entry && !it.locals.is_empty());
-        let first_statement = function.and_then(|function| {
-            let starts = self.yagbas.lines.iter().map(|line| listed(line.start));
-            let body = function
-                .locals
-                .iter()
-                .map(|local| local.scope.range().start)
-                .min()?;
-            starts.zip(&self.yagbas.lines).find(|(start, line)| {
-                entry.covers(function.size.into(), *start) && line.span.range().start >= body
-            })
-        });
-        first_statement.map_or(entry, |(start, _)| start)
+        let first_statement = || {
+            let mut functions = self.yagbas.functions.iter();
+            let function = functions.find(|it| Address::from_yagbas(it.start) == entry)?;
+            let scopes = function.locals.iter().map(|local| local.scope.range());
+            let body = scopes.map(|scope| scope.start).min()?;
+            let lines = self.yagbas.lines.iter();
+            lines
+                .filter(|line| line.span.range().start >= body)
+                .map(|line| Address::from_yagbas(line.start))
+                .find(|&start| entry.covers(function.size.into(), start))
+        };
+        first_statement().unwrap_or(entry)
     }
 
     pub(crate) fn record(&self, index: usize) -> &Record {
@@ -260,17 +147,13 @@ impl Symbols {
 fn nearest(labels: &Labels, address: Address) -> Option<&(Address, String)> {
     let (linear, label) = labels.range(..=address.linear()).next_back()?;
     let distance = i64::from(address.offset) - i64::from(label.0.offset);
+    // A label in ROM may name a bank's worth of code; one in RAM names little.
     let reach = if address.offset < 0x8000 {
         0x4000
     } else {
         0x100
     };
     (address.linear() - linear == distance && distance < reach).then_some(label)
-}
-
-fn parse_listed(text: &str) -> Option<Address> {
-    let (bank, offset) = parse_banked(text)?;
-    Some(Address::listed(bank, offset))
 }
 
 /// `BANK:ADDRESS`, both in hexadecimal.
