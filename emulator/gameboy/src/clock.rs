@@ -3,7 +3,7 @@
 //! Time is counted in ticks of 8,388,608 a second, the fastest rate at which anything in the
 //! machine moves: a dot is 2 ticks, and a machine cycle 8, or 4 at double speed.
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// Cycles in a second. A cycle is one dot, whatever the CPU's speed.
 pub const CYCLES_PER_SECOND: u64 = 4_194_304;
@@ -12,6 +12,7 @@ pub const CYCLES_PER_FRAME: u64 = 70_224;
 
 pub(crate) const TICKS_PER_DOT: u64 = 2;
 pub(crate) const TICKS_PER_SECOND: u64 = CYCLES_PER_SECOND * TICKS_PER_DOT;
+pub(crate) const TICKS_PER_FRAME: u64 = CYCLES_PER_FRAME * TICKS_PER_DOT;
 
 /// The deadline of a chip that has nothing planned. Small enough to add to.
 pub(crate) const NEVER: u64 = u64::MAX / 4;
@@ -20,13 +21,22 @@ pub(crate) const NEVER: u64 = u64::MAX / 4;
 /// APU all take their pulses from its bits, so each can work out its own from this.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Divider {
-    /// The tick at which the counter held `start_count`.
+    /// The tick at which the counter held `start_count`, or [`NEVER`] while STOP holds it there.
     pub(crate) start: u64,
     pub(crate) start_count: u16,
     pub(crate) double_speed: bool,
 }
 
 impl Divider {
+    /// A counter that is 0 at the tick `start`.
+    pub(crate) const fn cleared_at(start: u64, double_speed: bool) -> Self {
+        Self {
+            start,
+            start_count: 0,
+            double_speed,
+        }
+    }
+
     /// Ticks in one CPU clock, as a shift.
     fn shift(&self) -> u32 {
         u32::from(!self.double_speed)

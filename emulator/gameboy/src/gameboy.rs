@@ -125,7 +125,8 @@ impl GameBoy {
         Ok(gameboy)
     }
 
-    /// Switches the console off and on. The cartridge keeps its RAM and its clock.
+    /// Switches the console off and on. The cartridge keeps its RAM and its clock. Serial input and
+    /// output that are waiting, and samples that were not drained, are dropped.
     pub fn reset(&mut self) {
         let mut cartridge = self.system.cartridge.clone();
         cartridge.power_cycle();
@@ -231,7 +232,8 @@ impl GameBoy {
     }
 
     /// Samples to make per emulated second, or `None` (as at first) to make no sound. It can be
-    /// steered at any time.
+    /// steered at any time, and is kept between 100 and 2,000,000. Samples pile up until
+    /// [`Self::drain_samples`] takes them.
     pub fn set_sample_rate(&mut self, rate: Option<f64>) {
         self.outputs.sample_rate = rate;
         self.system.apu.set_sample_rate(rate);
@@ -242,13 +244,13 @@ impl GameBoy {
         self.system.apu.drain_samples(samples);
     }
 
-    /// Whether the mixer's output, before any filter, has changed since the last call. Sound must
-    /// be on.
+    /// Whether the mixer's output, before any filter, has changed since the last call, or since
+    /// power-on. This needs no sample rate.
     pub fn take_mixer_changed(&mut self) -> bool {
         self.system.apu.take_mixer_changed()
     }
 
-    /// The bytes sent through the link port since the last call.
+    /// The bytes sent through the link port since the last call, up to a mebibyte of them.
     pub fn take_serial_output(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.system.serial.output)
     }

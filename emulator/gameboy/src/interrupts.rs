@@ -1,6 +1,6 @@
 //! The interrupt controller: IF, IE and the CPU's master enable.
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 bitflags::bitflags! {
     /// The bits of IF and IE. A lower bit has the higher priority.

@@ -1,7 +1,7 @@
 //! The buttons, and P1 through which a program reads them.
 
+use crate::archive::Archive;
 use crate::interrupts::Interrupt;
-use crate::state::Archive;
 
 bitflags::bitflags! {
     /// The buttons that are held down.

@@ -1,6 +1,8 @@
 //! A cycle-accurate Game Boy: the DMG, the Super Game Boy and the Game Boy Color.
 //!
-//! The core touches no file, clock or thread, and gives the same results every time.
+//! The core touches no file, clock or thread, and gives the same results every time. Make a
+//! [`Cartridge`] from a ROM's bytes, put it in a [`GameBoy`], and [`run`](GameBoy::run) that to a
+//! cycle or to one of some [`Events`]:
 //!
 //! ```
 //! use tritboy_gameboy::{CYCLES_PER_SECOND, Cartridge, Config, Events, GameBoy, Model};
@@ -13,8 +15,43 @@
 //! assert_eq!((gameboy.registers().a, gameboy.cycles()), (42, 20));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A front end runs a frame at a time, and takes the picture and the sound after each:
+//!
+//! ```
+//! use tritboy_gameboy::{Buttons, CYCLES_PER_FRAME, Cartridge, Config, Events, GameBoy, Model};
+//!
+//! # let mut rom = vec![0; 0x8000];
+//! # rom[0x100..0x102].copy_from_slice(&[0x18, 0xFE]);
+//! let cartridge = Cartridge::new(rom)?;
+//! let config = Config::new(Model::for_header(cartridge.header()));
+//! let mut gameboy = GameBoy::new(cartridge, &config)?;
+//! gameboy.set_sample_rate(Some(48_000.0));
+//! let start = gameboy.save_state();
+//!
+//! let mut samples = Vec::new();
+//! for _ in 0..60 {
+//!     gameboy.set_buttons(Buttons::A | Buttons::RIGHT);
+//!     gameboy.run(gameboy.cycles() + CYCLES_PER_FRAME, Events::FRAME);
+//!     gameboy.drain_samples(&mut samples);
+//!     assert_eq!(gameboy.picture().pixels.len(), 160 * 144);
+//! }
+//! assert!((47_000..49_000).contains(&samples.len()));
+//!
+//! gameboy.load_state(&start)?;
+//! assert_eq!(gameboy.cycles(), 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | For | See |
+//! |---|---|
+//! | Battery saves | [`Cartridge::load_battery`], [`Cartridge::take_battery_changed`], [`Cartridge::battery`] |
+//! | The link port | [`GameBoy::take_serial_output`], [`GameBoy::queue_serial_input`], [`GameBoy::run_linked`] |
+//! | Tilt, rumble and the camera | [`Cartridge::set_tilt`], [`Cartridge::take_rumble`], [`Cartridge::set_camera_picture`] |
+//! | Debugging | [`GameBoy::step_watching`], [`GameBoy::registers`], [`GameBoy::peek`] |
 
 mod apu;
+mod archive;
 mod bess;
 mod boot;
 mod cartridge;
@@ -26,13 +63,11 @@ mod interrupts;
 mod joypad;
 mod link;
 mod model;
-mod noise;
 mod ppu;
+mod random;
 mod saved_state;
 mod serial;
 mod sgb;
-mod state;
-mod super_screen;
 mod system;
 mod timer;
 

@@ -1,8 +1,8 @@
 //! Saving and loading the whole console. `docs/states.md` describes the format.
 
+use crate::archive::Archive;
 use crate::gameboy::GameBoy;
 use crate::model::Model;
-use crate::state::Archive;
 
 const MAGIC: &[u8; 12] = b"Tritboy GB\r\n";
 const VERSION: u32 = 1;

@@ -1,8 +1,8 @@
 //! The link port: SB and SC.
 
+use crate::archive::Archive;
 use crate::clock::{Divider, NEVER};
 use crate::interrupts::Interrupt;
-use crate::state::Archive;
 use std::collections::VecDeque;
 
 bitflags::bitflags! {
@@ -61,6 +61,7 @@ impl Serial {
         }
     }
 
+    /// The ticks that one bit takes by our own clock.
     fn bit_ticks(&self, divider: &Divider) -> u64 {
         divider.cycle() << self.clock_bit()
     }
@@ -181,7 +182,6 @@ impl Serial {
             return false;
         }
         self.next_bit = divider.next_fall(now, self.clock_bit()) + self.bit_ticks(divider) / 2;
-
         if self.output.len() < OUTPUT_LIMIT {
             self.output.push(self.data);
         }
@@ -202,11 +202,7 @@ impl Serial {
 mod tests {
     use super::*;
 
-    const DIVIDER: Divider = Divider {
-        start: 0,
-        start_count: 0,
-        double_speed: false,
-    };
+    const DIVIDER: Divider = Divider::cleared_at(0, false);
     /// Eight bits at 8,192 a second.
     const BYTE_TICKS: u64 = 8192;
 

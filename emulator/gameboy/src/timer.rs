@@ -1,9 +1,9 @@
 //! TIMA, TMA and TAC. TIMA counts the falls of one bit of the [`Divider`].
 
+use crate::archive::Archive;
 use crate::clock::{Divider, NEVER};
 use crate::interrupts::Interrupt;
 use crate::model::Model;
-use crate::state::Archive;
 
 const ENABLE: u8 = 4;
 /// The divider bit that each of TAC's four rates watches.
@@ -151,11 +151,7 @@ impl Timer {
 mod tests {
     use super::*;
 
-    const DIVIDER: Divider = Divider {
-        start: 0,
-        start_count: 0,
-        double_speed: false,
-    };
+    const DIVIDER: Divider = Divider::cleared_at(0, false);
 
     fn timer(tima: u8, tma: u8, tac: u8) -> Timer {
         let mut timer = Timer::new();

@@ -1,7 +1,7 @@
 //! The APU as each boot ROM leaves it.
 
 use super::{Apu, registers::*, sequencer::Sequencer};
-use crate::{Model, clock::Divider};
+use crate::{Model, boot::QUICKEST_CGB_BOOT, clock::Divider};
 
 /// The writes that set up the start-up chime, in channel 1.
 const CHIME: [(u16, u8); 7] = [
@@ -38,7 +38,6 @@ const CGB: Chime = Chime {
     duty_position: 6,
     counts_to_step: 39,
 };
-const QUICKEST_CGB_BOOT: u16 = 0x1E9C;
 
 impl Apu {
     pub(crate) fn after_boot(model: Model, now: u64, divider: &Divider) -> Self {
@@ -69,7 +68,6 @@ impl Apu {
             apu.reconnect();
         }
         apu.catch_up(now, divider);
-
         apu
     }
 }

@@ -1,6 +1,6 @@
 //! The volume envelope of the square and noise channels.
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const RISING: u8 = 0x08;
 const PACE: u8 = 0x07;

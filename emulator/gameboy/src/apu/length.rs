@@ -1,6 +1,6 @@
 //! The length counter, which switches a channel off after a set time.
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 pub(super) const TRIGGER: u8 = 0x80;
 const ENABLE: u8 = 0x40;

@@ -17,6 +17,7 @@ struct Input {
     tone: i16,
 }
 
+/// One channel's way to the synthesiser.
 pub(super) struct Voice<'a> {
     synth: &'a mut Synth,
     gains: [i16; 2],
@@ -56,7 +57,7 @@ impl Mixer {
         self.changed |= old != level && self.is_routed(channel);
     }
 
-    /// A channel's way to the synthesiser, if sound is being made.
+    /// `None` if no sound is being made.
     #[inline]
     pub(super) fn voice(&mut self, channel: usize) -> Option<Voice<'_>> {
         let Input { gains, tone, .. } = &mut self.inputs[channel];

@@ -4,10 +4,10 @@
 //! only the sequencer runs at once: each channel stays behind until something is about to change
 //! it, or its output is wanted, and then catches up in one go.
 
+mod bess;
 mod boot;
 mod channel;
 mod envelope;
-mod exchange;
 mod length;
 mod lfsr;
 mod mixer;
@@ -31,14 +31,13 @@ use quirks::Quirks;
 use registers::{NR10, NR50, NR51, REGISTER_COUNT};
 use sequencer::Sequencer;
 use square::Square;
-
 use synth::Synth;
 use wave::Wave;
 
 use crate::{
     Model,
+    archive::Archive,
     clock::{Divider, NEVER, TICKS_PER_SECOND},
-    state::Archive,
 };
 
 /// The APU's clock is 2 MiHz at either CPU speed.
@@ -107,7 +106,6 @@ impl Apu {
             stopped: false,
             registers: [0; REGISTER_COUNT],
             sequencer: Sequencer::OFF,
-
             squares: [0, 1].map(|index| channel(index, Square::default(), 64)),
             wave: channel(2, Wave::with_ram(boot::DMG_WAVE_RAM), 256),
             noise: channel(3, Noise::default(), 64),
@@ -196,8 +194,8 @@ impl Apu {
         }
     }
 
-    /// Whether the unfiltered mix changed between the last call and the last catch-up. The first
-    /// call says that it did, so that nothing is tracked until somebody asks.
+    /// Whether the unfiltered mix changed between the last call and the last catch-up. Once it has,
+    /// nothing more is tracked until the next call, so this costs nothing unless somebody asks.
     pub(crate) fn take_mixer_changed(&mut self) -> bool {
         self.sync_all();
         std::mem::take(&mut self.mixer.changed)
@@ -231,6 +229,7 @@ impl Apu {
         self.sequencer.next_edge.min(self.sequencer.pulses_end)
     }
 
+    /// As [`Self::run_to`], past the sequencer's edges, a full sample buffer, or time in STOP.
     fn run_events(&mut self, end: u64, divider: &Divider) {
         while self.clock < end {
             let full_at = self.mixer.synth.as_ref().map_or(NEVER, Synth::full_at);

@@ -8,7 +8,7 @@ use super::{
     quirks::Quirks,
     starter::Starter,
 };
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const COUNTER_BITS: u8 = 14;
 const NARROW: u8 = 0x08;
@@ -85,6 +85,7 @@ impl Noise {
         (i16::from(self.envelope.volume) * ones as i16 * TONE_SCALE) >> size.trailing_zeros()
     }
 
+    /// The LFSR steps as the counter's tapped bit rises.
     fn count(&mut self) {
         let before = self.tap();
         self.counter = (self.counter + 1) % (1 << COUNTER_BITS);

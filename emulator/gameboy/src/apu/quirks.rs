@@ -15,6 +15,7 @@ pub(super) struct Quirks {
     /// The length counters are kept, and can be loaded, while the APU is off.
     pub(super) lengths_ignore_power: bool,
     pub(super) wave_ram_access: WaveRamAccess,
+    /// A trigger during a fetch overwrites the start of wave RAM.
     pub(super) trigger_corrupts_wave_ram: bool,
     /// A register holds $FF for an instant before it takes the value written.
     pub(super) writes_pass_through_ones: bool,

@@ -90,6 +90,7 @@ impl Apu {
         }
     }
 
+    /// As [`Self::level_as_read`], for NR52. A channel that is behind is steady, and so stays as it is.
     fn is_on_as_read<G: Generator>(&self, channel: &Channel<G>) -> bool {
         let mut generator = channel.generator;
         if channel.at == self.clock {
@@ -233,7 +234,6 @@ impl Apu {
         self.powered = false;
         self.registers = [0; REGISTER_COUNT];
         self.sequencer = Sequencer::OFF;
-
         self.squares
             .iter_mut()
             .for_each(|channel| channel.generator = Square::default());
@@ -245,6 +245,7 @@ impl Apu {
     }
 }
 
+/// A write to NRx2. See [`Quirks::writes_pass_through_ones`](super::quirks::Quirks) for `through_ones`.
 fn write_envelope(envelope: &mut Envelope, value: u8, playing: bool, through_ones: bool) {
     if !playing {
         return envelope.set_register(value);

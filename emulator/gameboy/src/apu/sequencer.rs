@@ -3,8 +3,8 @@
 
 use super::{Apu, TICKS_PER_CLOCK, channel::Generator, envelope::Envelope};
 use crate::{
+    archive::Archive,
     clock::{Divider, NEVER},
-    state::Archive,
 };
 
 #[derive(Clone, Copy)]
@@ -120,11 +120,7 @@ impl Apu {
             self.settle();
             self.sequencer_fall();
         }
-        let cleared = Divider {
-            start: now,
-            start_count: 0,
-            ..*divider
-        };
+        let cleared = Divider::cleared_at(now, divider.double_speed);
         self.sequencer.follow(now, &cleared);
     }
 

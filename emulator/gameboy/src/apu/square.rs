@@ -8,7 +8,7 @@ use super::{
     starter::Starter,
     sweep::Sweep,
 };
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// For each duty, the positions at which the wave is high.
 const WAVEFORMS: [u8; 4] = [0b1000_0000, 0b1000_0001, 0b1110_0001, 0b0111_1110];

@@ -5,7 +5,7 @@
 //! trigger just then is lost, and the third starts the channel's counter if it was stopped
 //! (docboy's `disable_on_double_trigger` and `double_retrigger` tests).
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const RESTART: u8 = 1;
 const CLEAR: u8 = 2;

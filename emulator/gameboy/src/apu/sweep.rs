@@ -5,7 +5,7 @@
 //! microsecond, and then latched. Whenever the sum overflows, the channel stops.
 
 use super::{quirks::Quirks, square::OVERFLOW, starter::Starter};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const SUBTRACT: u8 = 0x08;
 
@@ -114,7 +114,6 @@ impl Sweep {
             self.update(period);
         }
         self.hold(starter, *period);
-
         spiked
     }
 

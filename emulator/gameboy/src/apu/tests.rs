@@ -1,5 +1,5 @@
 use super::{registers::*, *};
-use crate::noise::Noise as Random;
+use crate::random::Random;
 
 const SECOND: u64 = TICKS_PER_SECOND;
 const CYCLE: u64 = 8;
@@ -13,11 +13,7 @@ struct Bench {
 
 impl Bench {
     fn new(model: Model, sample_rate: Option<f64>) -> Self {
-        let divider = Divider {
-            start: 0,
-            start_count: 0,
-            double_speed: false,
-        };
+        let divider = Divider::cleared_at(0, false);
         let mut bench = Self {
             apu: Apu::new(model),
             now: 0,
@@ -93,11 +89,7 @@ impl Bench {
     fn act(&mut self, [kind, register, value, pause, scale, bias]: [u8; 6]) -> u8 {
         self.now += (u64::from(pause) << (scale % 14)) / 128 * self.divider.cycle();
         let channel = 0x10 + 5 * (register % 4);
-        let cleared = Divider {
-            start: self.now,
-            start_count: 0,
-            ..self.divider
-        };
+        let cleared = Divider::cleared_at(self.now, self.divider.double_speed);
         match kind {
             0..100 => self.write(0x10 + register % 22, value),
             100..130 => self.write(channel + 4, value | 0x80 | if bias < 180 { 7 } else { 0 }),

@@ -6,7 +6,7 @@ use super::{
     quirks::{Quirks, WaveRamAccess},
     square::OVERFLOW,
 };
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const SAMPLES: u8 = 32;
 /// From this period up, the wave repeats above 21 kHz, and only its average is heard.
@@ -24,6 +24,7 @@ pub(super) struct Wave {
     dac_on: bool,
     on: bool,
     counter: u16,
+    /// What is left of [`TRIGGER_HOLD`].
     hold: u8,
     position: u8,
     /// The byte last fetched. A trigger plays its upper half again before fetching anything
@@ -31,7 +32,8 @@ pub(super) struct Wave {
     buffer: u8,
     /// The fetch was on the last clock.
     fetching: bool,
-    /// This never outlasts an instruction, so it is no part of a state.
+    /// The DAC went off during a fetch. This never outlasts an instruction, so it is no part of a
+    /// state.
     pub(super) stray_fetch: bool,
 }
 

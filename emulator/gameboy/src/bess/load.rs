@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::{
-    clock::{CYCLES_PER_FRAME, Divider, NEVER, TICKS_PER_DOT},
+    clock::{Divider, NEVER, TICKS_PER_DOT, TICKS_PER_FRAME},
     cpu::{Cpu, Registers},
     gameboy::GameBoy,
     interrupts::Interrupt,
@@ -194,9 +194,8 @@ impl<'a> Core<'a> {
         }
 
         // The PPU gets to its place by running there, which needs a frame's worth of past.
-        let frame = CYCLES_PER_FRAME * TICKS_PER_DOT;
         let start = system.now;
-        system.now += 2 * frame;
+        system.now += 2 * TICKS_PER_FRAME;
         let double_speed = system.cgb_mode && io[KEY1] & 0x80 != 0;
         system.divider = Divider {
             start: system.now,
@@ -217,8 +216,9 @@ impl<'a> Core<'a> {
         }
         write(system, LCDC);
         system.now = end;
-        system.apu.import_registers(end, &system.divider, io);
+        system.apu.load_bess(end, &system.divider, io);
         system.catch_up();
+        // A serial transfer that was under way is dropped.
         system.poke(0xFF02, io[SC] & 0x7F);
         system.set_oam_dma_register(io[DMA]);
 

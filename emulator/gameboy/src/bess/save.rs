@@ -1,7 +1,7 @@
 //! Describing one of our states in BESS blocks.
 
 use super::*;
-use crate::{gameboy::GameBoy, state::find_record, system::Sleep};
+use crate::{archive::find_record, gameboy::GameBoy, system::Sleep};
 
 /// The core has no calendar. Readers take a timestamp in the future to mean that no time has passed.
 const NO_TIMESTAMP: u64 = i32::MAX as u64 * 2;
@@ -138,7 +138,7 @@ fn core_block(gameboy: &mut GameBoy, native: &Native) -> Vec<u8> {
 fn io_registers(gameboy: &mut GameBoy, native: &Native) -> Io {
     let mut io: Io = std::array::from_fn(|i| gameboy.peek(0xFF00 | i as u16));
     let system = &gameboy.system;
-    system.apu.export_registers(&mut io);
+    system.apu.save_bess(&mut io);
     io[KEY0] = system.color_registers.mode;
     io[BANK] = u8::from(!system.is_booting());
     let addresses = ["hdma/source", "hdma/destination"]

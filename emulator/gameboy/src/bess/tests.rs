@@ -1,11 +1,11 @@
 use crate::{
-    CYCLES_PER_FRAME, Cartridge, Config, Events, GameBoy, Model, StateError, noise::Noise,
+    CYCLES_PER_FRAME, Cartridge, Config, Events, GameBoy, Model, StateError, random::Random,
 };
 
 /// A console in the middle of a program that uses banks, the clock, sound, the timer and scrolling.
 fn running(model: Model) -> GameBoy {
     let mut rom = vec![0; 0x10000];
-    Noise::new(1).fill(&mut rom[0x104..0x134]);
+    Random::new(1).fill(&mut rom[0x104..0x134]);
     rom[0x100..0x103].copy_from_slice(&[0xC3, 0x50, 0x01]); // jp $0150
     rom[0x150..0x154].copy_from_slice(&[0x76, 0x00, 0x18, 0xFC]); // halt; nop; jr $0150
     rom[0x143..0x14C].copy_from_slice(&[0x80, 0, 0, 3, 0x10, 1, 3, 0, 0x33]);
@@ -82,7 +82,7 @@ fn another_rom_or_family_is_refused() {
 
 #[test]
 fn damaged_blocks_are_refused_or_run() {
-    let mut noise = Noise::new(2);
+    let mut random = Random::new(2);
     for model in [Model::Sgb, Model::Cgb] {
         let mut gameboy = running(model);
         let (state, untouched) = (foreign_state(&mut gameboy), gameboy.save_state());
@@ -90,7 +90,7 @@ fn damaged_blocks_are_refused_or_run() {
         for _ in 0..150 {
             let (mut damaged, mut copy) = (state.clone(), gameboy.clone());
             for _ in 0..3 {
-                damaged[state.len() - 1 - usize::from(noise.byte()) * 3 / 2] = noise.byte();
+                damaged[state.len() - 1 - usize::from(random.byte()) * 3 / 2] = random.byte();
             }
             if copy.load_state(&damaged).is_ok() {
                 copy.run(copy.cycles() + CYCLES_PER_FRAME, Events::empty());

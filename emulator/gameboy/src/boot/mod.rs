@@ -19,6 +19,8 @@ const BGP: u16 = 0xFF47;
 const BCPS: u16 = 0xFF68;
 const OCPS: u16 = 0xFF6A;
 const DOTS_PER_LINE: u32 = 456;
+/// The divider at hand-over on a CGB, for the header that takes it the least time.
+pub(crate) const QUICKEST_CGB_BOOT: u16 = 0x1E9C;
 
 struct HandOver {
     /// A, F, B, C, D, E, H and L.
@@ -48,6 +50,7 @@ pub(crate) fn hand_over(system: &mut System) -> Cpu {
     system.lock_mode();
     system.divider.start_count = state.divider;
     system.apu = Apu::after_boot(model, now, &system.divider);
+    // The PPU gets to its place by running there from near the start of the vertical blank.
     system
         .ppu
         .place_beam(now - u64::from(state.beam - 8) * TICKS_PER_DOT, 144, 8);
@@ -127,6 +130,7 @@ fn super_boot(system: &mut System) -> HandOver {
 fn color_boot(system: &mut System, header: &Header) -> HandOver {
     let logo = logo::from_header(system);
     system.memory.high_ram[..logo.len()].copy_from_slice(&logo);
+    // Every background colour is white. Of the objects' colours, only the first byte is written.
     let mut palettes = *system.ppu.palette_ram();
     palettes[..64]
         .as_chunks_mut()
@@ -135,6 +139,7 @@ fn color_boot(system: &mut System, header: &Header) -> HandOver {
     palettes[64] = 0;
 
     let choice = Choice::new(header);
+    // The registers, BCPS and OCPS, and the bytes on the stack that depend on the way taken.
     let (mut registers, indexes, leftovers) = if header.supports_color() {
         system.color_registers.mode = header.cgb_flag;
         (
@@ -183,7 +188,7 @@ fn color_boot(system: &mut System, header: &Header) -> HandOver {
     HandOver {
         registers,
         divider,
-        beam: beam_at(144, 164) + u32::from(divider) - 0x1E9C,
+        beam: beam_at(144, 164) + u32::from(divider) - u32::from(QUICKEST_CGB_BOOT),
     }
 }
 

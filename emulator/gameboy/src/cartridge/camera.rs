@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::mapper::{Mapper, Mapping, Storage, enables_ram, ram_gate};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The width of the picture that the Game Boy Camera's sensor takes.
 pub const CAMERA_WIDTH: usize = 128;

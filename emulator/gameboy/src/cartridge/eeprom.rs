@@ -1,7 +1,7 @@
 //! The MBC7's 93LC56: 128 words of 16 bits behind a serial interface. Programming takes no time.
 
 use super::mapper::Storage;
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const DATA_OUT: u8 = 0x01;
 const DATA_IN: u8 = 0x02;
@@ -82,6 +82,7 @@ impl Eeprom {
 
     fn execute(&mut self, storage: &mut Storage) {
         self.address = self.shifter % WORDS;
+        // The operation and the top of the address: EWDS, WRAL, ERAL, EWEN, WRITE, READ, ERASE.
         match self.shifter >> 6 & 0x0F {
             0b0000 => self.write_enabled = false,
             0b0001 => self.begin(Phase::WritingAll, WORD_BITS),

@@ -106,7 +106,7 @@ impl Header {
     }
 
     /// Whether Nintendo is the publisher, which the Game Boy Color's choice of palette depends on.
-    pub fn is_by_nintendo(&self) -> bool {
+    pub(crate) fn is_by_nintendo(&self) -> bool {
         self.old_licensee == 1 || (self.old_licensee == 0x33 && self.new_licensee == *b"01")
     }
 

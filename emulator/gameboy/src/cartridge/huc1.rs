@@ -1,7 +1,7 @@
 //! HuC1: Hudson's mapper with an infrared port, which here never sees light.
 
 use super::mapper::{Mapper, Mapping, Storage};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 pub(super) const INFRARED_MODE: u8 = 0x0E;
 pub(super) const NO_LIGHT: u8 = 0xC0;

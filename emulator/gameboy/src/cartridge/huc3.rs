@@ -6,7 +6,7 @@ use super::{
     mapper::{BatteryClock, Mapper, Mapping, OPEN_BUS, Storage},
     rtc::seconds_since,
 };
-use crate::{clock::TICKS_PER_SECOND, state::Archive};
+use crate::{archive::Archive, clock::TICKS_PER_SECOND};
 
 const READ_ONLY_MODE: u8 = 0x0;
 const RAM_MODE: u8 = 0xA;
@@ -83,16 +83,20 @@ impl Huc3 {
         let argument = self.mailbox & 0x0F;
         let cell = &mut self.nibbles[usize::from(self.address)];
         match (self.mailbox >> 4, argument) {
+            // Read, and move on.
             (1, _) => {
                 self.response = *cell & 0x0F;
                 self.address = self.address.wrapping_add(1);
             }
+            // Write; 3 also moves on.
             (command @ (2 | 3), _) => {
                 storage.changed |= std::mem::replace(cell, argument) != argument;
                 self.address = self.address.wrapping_add(command - 2);
             }
+            // Set the low and the high half of the address.
             (4, _) => self.address = self.address & 0xF0 | argument,
             (5, _) => self.address = self.address & 0x0F | argument << 4,
+            // Read the clock, and set it.
             (6, 0) => self
                 .nibbles
                 .copy_within(CURRENT_TIME..CURRENT_TIME + 7, SCRATCH_TIME),

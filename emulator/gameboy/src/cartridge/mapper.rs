@@ -1,7 +1,7 @@
 //! What every mapper chip does.
 
 use super::camera::Picture;
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// What a read finds when nothing on the cartridge drives the bus.
 pub(super) const OPEN_BUS: u8 = 0xFF;
@@ -71,6 +71,7 @@ pub(super) trait BatteryClock {
     fn load_footer(&mut self, footer: &[u8], now_unix: u64) -> bool;
 }
 
+/// A mapper chip. Plain accesses never reach it: they follow its last [`Mapping`].
 pub(super) trait Mapper: CloneMapper + Send + Sync {
     fn mapping(&self) -> Mapping;
 
@@ -109,6 +110,7 @@ pub(super) trait Mapper: CloneMapper + Send + Sync {
     fn set_picture(&mut self, _picture: Picture) {}
 }
 
+/// `Clone`, in a form that a trait object can have.
 pub(super) trait CloneMapper {
     fn boxed_clone(&self) -> Box<dyn Mapper>;
 }

@@ -1,7 +1,7 @@
 //! MBC1: up to 2 MiB of ROM or 32 KiB of RAM, which share two bank lines.
 
 use super::mapper::{Mapper, Mapping, enables_ram, ram_gate};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 #[derive(Clone, Default)]
 pub(super) struct Mbc1 {

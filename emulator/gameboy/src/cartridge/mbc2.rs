@@ -1,7 +1,7 @@
 //! MBC2: up to 256 KiB of ROM, and 512 nibbles of RAM inside the chip.
 
 use super::mapper::{Mapper, Mapping, OPEN_BUS, Storage, enables_ram, ram_gate};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// One nibble to a byte.
 pub(super) const RAM_SIZE: usize = 512;

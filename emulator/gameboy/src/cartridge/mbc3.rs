@@ -4,7 +4,7 @@ use super::{
     mapper::{BatteryClock, Mapper, Mapping, OPEN_BUS, Storage, enables_ram, ram_gate},
     rtc::Rtc,
 };
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The bank numbers from here up select the clock's registers.
 const FIRST_CLOCK_BANK: u8 = 8;

@@ -1,7 +1,7 @@
 //! MBC5: up to 8 MiB of ROM and 128 KiB of RAM, and on some boards a rumble motor.
 
 use super::mapper::{Mapper, Mapping, ram_gate};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The RAM bank line that drives the motor, where there is one.
 const MOTOR: u8 = 8;

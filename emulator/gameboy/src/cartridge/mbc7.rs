@@ -4,7 +4,7 @@ use super::{
     eeprom::Eeprom,
     mapper::{Mapper, Mapping, OPEN_BUS, Storage, ram_gate},
 };
-use crate::state::Archive;
+use crate::archive::Archive;
 
 pub(super) const EEPROM_SIZE: usize = 256;
 
@@ -35,6 +35,7 @@ impl Mbc7 {
         }
     }
 
+    /// 0 erases the latch and 1 fills it, 2 to 5 are its bytes, and 8 is the EEPROM's pins.
     fn register(&self, address: u16) -> Option<u16> {
         (self.gates == [true; 2] && address < 0xB000).then_some(address >> 4 & 0x0F)
     }

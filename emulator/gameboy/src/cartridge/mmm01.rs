@@ -2,7 +2,7 @@
 //! and then locks that choice, after which the chip acts as an MBC1 within the share.
 
 use super::mapper::{Mapper, Mapping, enables_ram};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 // The four registers, by address.
 const GATE: usize = 0;

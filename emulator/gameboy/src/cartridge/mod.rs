@@ -1,10 +1,10 @@
 //! The cartridge: its ROM, its RAM, and the mapper chip that banks them.
 
 mod battery;
+mod bess;
 mod board;
 mod camera;
 mod eeprom;
-mod exchange;
 mod header;
 mod huc1;
 mod huc3;
@@ -28,7 +28,7 @@ pub use camera::{CAMERA_HEIGHT, CAMERA_WIDTH};
 pub use header::{Checksum, Header};
 use mapper::{Mapper, Mapping, Storage};
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The largest ROM that any mapper can address, in bytes.
 pub const MAX_ROM_SIZE: usize = 8 << 20;
@@ -182,8 +182,8 @@ impl Cartridge {
         self.mapper.set_picture(Arc::new(picture));
     }
 
-    /// Makes `address` read as `value` in every bank that can appear there, as a Game Genie does.
-    /// With `compare`, only the banks that hold that byte are changed.
+    /// Makes `address` read as `value` as a Game Genie does: in bank 0 or, from $4000, in all
+    /// the other banks. With `compare`, only the banks that hold that byte are changed.
     pub fn patch_rom(&mut self, address: u16, value: u8, compare: Option<u8>) {
         let rom = Arc::make_mut(&mut self.rom);
         let banks = match address {
@@ -205,7 +205,7 @@ impl Cartridge {
         &self.rom
     }
 
-    /// The ROM, on a loan that does not hold the cartridge.
+    /// The ROM, to be held while the cartridge is changed.
     pub(crate) fn shared_rom(&self) -> &Arc<[u8]> {
         &self.rom
     }

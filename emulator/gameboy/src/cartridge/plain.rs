@@ -1,7 +1,7 @@
 //! No mapper: 32 KiB of ROM, and perhaps 8 KiB of RAM that is always open.
 
 use super::mapper::{Mapper, Mapping};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 #[derive(Clone)]
 pub(super) struct Plain;

@@ -2,7 +2,7 @@
 //! passed between plays is added when a battery file is loaded.
 
 use super::mapper::BatteryClock;
-use crate::{clock::TICKS_PER_SECOND, state::Archive};
+use crate::{archive::Archive, clock::TICKS_PER_SECOND};
 
 const SECONDS: usize = 0;
 const DAY_LOW: usize = 3;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{clock::TICKS_PER_SECOND as SECOND, noise::Noise};
+use crate::{clock::TICKS_PER_SECOND as SECOND, random::Random};
 
 const NOW: u64 = 1_700_000_000;
 
@@ -107,6 +107,22 @@ fn a_sound_header_gives_no_warning() {
         ("TEST", Some(0x10000), Some(0x8000))
     );
     assert_eq!(header.mapper_name(), "MBC3+TIMER+RAM+BATTERY");
+}
+
+#[test]
+fn the_type_tells_which_sensors_and_motors_there_are() {
+    for (cartridge_type, expected) in [
+        (0x1B, [false, false, false]),
+        (0x1E, [true, false, false]),
+        (0x22, [false, true, false]),
+        (0xFC, [false, false, true]),
+    ] {
+        let fitted = cartridge(cartridge_type, 4, 3);
+        assert_eq!(
+            [fitted.has_rumble(), fitted.has_tilt(), fitted.has_camera()],
+            expected
+        );
+    }
 }
 
 #[test]
@@ -437,7 +453,7 @@ fn a_patch_changes_the_banks_that_match_and_no_clone() {
 
 #[test]
 fn every_mapper_takes_any_writes_and_is_restored_by_its_state() {
-    let mut noise = Noise::new(1);
+    let mut random = Random::new(1);
     for cartridge_type in [
         0x09, 0x03, 0x06, 0x0D, 0x10, 0x1E, 0x22, 0xFC, 0xFE, 0xFF, 0x77,
     ] {
@@ -445,7 +461,7 @@ fn every_mapper_takes_any_writes_and_is_restored_by_its_state() {
         let (mut original, mut copy) = (fresh.clone(), fresh.clone());
         for step in 0..3000 {
             let mut bytes = [0; 4];
-            noise.fill(&mut bytes);
+            random.fill(&mut bytes);
             let address = u16::from_le_bytes([bytes[0], bytes[1] & 0xF1]);
             let value = [bytes[2], bytes[2] & 0x0F, 0x0A, 0x40][usize::from(bytes[3] % 4)];
             for cartridge in [&mut original, &mut copy] {

@@ -8,7 +8,7 @@ mod instructions;
 #[cfg(test)]
 mod single_step_tests;
 
-use crate::state::Archive;
+use crate::archive::Archive;
 use alu::Flags;
 
 /// What the CPU is wired to.

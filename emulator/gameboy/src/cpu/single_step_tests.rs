@@ -1,5 +1,9 @@
 //! Runs SingleStepTests/sm83, bus activity included, from the folder in `TRITBOY_TEST_DATA`.
-#![expect(clippy::disallowed_methods, reason = "the cases are files")]
+#![expect(
+    clippy::disallowed_methods,
+    clippy::disallowed_macros,
+    reason = "the cases are files"
+)]
 
 use super::{Bus, Cpu, Registers, Signal};
 use serde_json::Value;

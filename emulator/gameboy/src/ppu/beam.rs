@@ -1,7 +1,9 @@
 //! The beam: which line and dot the PPU has reached.
 
 use super::scene::Lcdc;
-use super::{Dot, LAST_DOT, LAST_LINE, LINE_TICKS, NO_DOT, Ppu, Stage, VBLANK_DOT, VBLANK_LINE};
+use super::{
+    Dot, LAST_DOT, LAST_LINE, NO_DOT, Ppu, Stage, TICKS_PER_LINE, VBLANK_DOT, VBLANK_LINE,
+};
 use crate::clock::TICKS_PER_DOT;
 
 impl Ppu {
@@ -18,7 +20,13 @@ impl Ppu {
             154
         };
         self.time_of(dot)
-            + (lines_ahead + u64::from(line) - u64::from(self.scene.line)) * LINE_TICKS
+            + (lines_ahead + u64::from(line) - u64::from(self.scene.line)) * TICKS_PER_LINE
+    }
+
+    #[inline]
+    pub(super) fn next_visible_line(&self) -> u8 {
+        let next = self.scene.line + 1;
+        if next < VBLANK_LINE { next } else { 0 }
     }
 
     /// The tick at which the next picture is finished, blank ones included.
@@ -46,7 +54,7 @@ impl Ppu {
         let Some(elapsed) = now.checked_sub(self.line_start) else {
             return self.screen.blank_until(now, &self.palettes);
         };
-        if elapsed >= LINE_TICKS {
+        if elapsed >= TICKS_PER_LINE {
             self.finish_lines(now);
         }
         let dot = ((now - self.line_start) / TICKS_PER_DOT) as Dot;
@@ -63,13 +71,13 @@ impl Ppu {
 
     #[inline(always)]
     fn finish_lines(&mut self, now: u64) {
-        while now - self.line_start >= LINE_TICKS {
-            if self.calm_ticks < LINE_TICKS {
+        while now - self.line_start >= TICKS_PER_LINE {
+            if self.calm_ticks < TICKS_PER_LINE {
                 self.run_to(LAST_DOT);
             }
             (self.dot, self.calm_ticks) = (LAST_DOT, 0);
             self.finish_drawing();
-            self.line_start += LINE_TICKS;
+            self.line_start += TICKS_PER_LINE;
             self.first_line = false;
             let line = if self.scene.line >= LAST_LINE {
                 0
@@ -77,8 +85,8 @@ impl Ppu {
                 self.scene.line + 1
             };
             self.begin_line(line);
-            if now - self.line_start >= LINE_TICKS {
-                self.pass_quiet_lines((now - self.line_start) / LINE_TICKS);
+            if now - self.line_start >= TICKS_PER_LINE {
+                self.pass_quiet_lines((now - self.line_start) / TICKS_PER_LINE);
             }
         }
     }
@@ -98,7 +106,7 @@ impl Ppu {
         if first < VBLANK_LINE {
             self.draw_plain_lines(lines);
         }
-        self.line_start += u64::from(lines) * LINE_TICKS;
+        self.line_start += u64::from(lines) * TICKS_PER_LINE;
         self.begin_line(first + lines);
     }
 
@@ -150,8 +158,8 @@ impl Ppu {
             && scene.line < VBLANK_LINE
     }
 
-    /// The comparison is sampled every fourth dot. On a CGB, line 0 misses its first sample, VBlank being
-    /// not quite over.
+    /// The comparison is sampled every fourth dot. On a CGB, line 0 misses its first sample, VBlank
+    /// being not quite over.
     fn next_window_check(&self) -> Dot {
         let misses_first = self.scene.line == 0 && self.scene.model.is_color();
         (self.dot.max(if misses_first { 0 } else { -1 }) | 3) + 1

@@ -92,7 +92,7 @@ impl Ppu {
             self.changes.list[self.changes.count % MOST_CHANGES] = change;
             self.changes.count += 1;
             match register {
-                Register::Bgp => self.palettes.set_bgp_unseen(value),
+                Register::Bgp => self.palettes.set_bgp_register_only(value),
                 _ => self.store(register, value),
             }
         } else {
@@ -156,7 +156,7 @@ impl Ppu {
             (Lcdc::from_bits_retain(control), scy, scx);
         // In CGB mode BGP does nothing, and is written without a note.
         if !self.scene.cgb_mode {
-            self.palettes.set_bgp_unseen(bgp);
+            self.palettes.set_bgp_register_only(bgp);
         }
     }
 

@@ -5,8 +5,8 @@
 
 use super::row::tile_pixels;
 use super::scene::{Lcdc, Scene, tile_row_address};
+use crate::archive::Archive;
 use crate::model::Model;
-use crate::state::Archive;
 
 /// The step at which the fetcher has a row, and waits for the FIFO to take it.
 pub(super) const READY: u8 = 6;
@@ -32,8 +32,9 @@ pub(super) struct Fetcher {
     bus: u8,
     /// A read was abandoned half way, and the next one gets its byte.
     bus_busy: bool,
+    /// The last byte that was really read for each plane.
     last_planes: [u8; 2],
-    /// The last byte read from $8000-$8FFF's own addressing mode, which objects use too.
+    /// The last byte read with unsigned tile numbers, which objects always have.
     pub(super) last_unsigned: u8,
 }
 
@@ -84,7 +85,8 @@ impl Fetcher {
         }
     }
 
-    /// The read is not made, and the latch takes what the last one left.
+    /// The read is not made. The latch takes the last byte of any read, or else that of the other
+    /// plane.
     pub(super) fn skip_plane(&mut self, plane: usize, any_read: bool) {
         self.planes[plane] = if any_read {
             self.bus

@@ -1,6 +1,6 @@
 //! When mode 3 ends, worked out with as little drawing as will do.
 
-use super::{Dot, EARLIEST_HBLANK, LAST_DOT, LINE_TICKS, Ppu, Stage, VBLANK_LINE};
+use super::{Dot, EARLIEST_HBLANK, LAST_DOT, Ppu, Stage, TICKS_PER_LINE, VBLANK_LINE};
 use crate::clock::NEVER;
 
 impl Ppu {
@@ -40,7 +40,9 @@ impl Ppu {
             _ if !self.is_on() || (self.first_line && self.dot < self.timing.first_line_mode_3) => {
                 Some(self.switch_off_hblank)
             }
-            1..=VBLANK_LINE if self.dot < self.timing.mode_2 => Some(self.line_start - LINE_TICKS),
+            1..=VBLANK_LINE if self.dot < self.timing.mode_2 => {
+                Some(self.line_start - TICKS_PER_LINE)
+            }
             ..VBLANK_LINE => self
                 .hblank_lasted(self.timing.hdma_lag)
                 .then_some(self.line_start),
@@ -57,17 +59,13 @@ impl Ppu {
         if !self.is_on() {
             return NEVER;
         }
-        let line = self.scene.line;
-        if line < VBLANK_LINE {
+        if self.scene.line < VBLANK_LINE {
             let earliest = self.earliest_hblank() + lag;
             if earliest > self.dot {
                 return self.time_of(earliest.min(LAST_DOT + 1));
             }
         }
-        self.next_time_of(
-            if line + 1 < VBLANK_LINE { line + 1 } else { 0 },
-            EARLIEST_HBLANK + lag,
-        )
+        self.next_time_of(self.next_visible_line(), EARLIEST_HBLANK + lag)
     }
 
     /// Whether the line's last pixel was at least `dots` ago. For visible lines only.

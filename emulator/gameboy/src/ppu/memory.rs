@@ -97,7 +97,7 @@ impl Ppu {
     pub(crate) fn write_vram_by_dma(&mut self, now: u64, address: u16, value: u8) {
         let mut collides = false;
         for dots in [-2, -1] {
-            self.advance_by(now, self.timing.hdma_delay + dots);
+            self.advance_with_delay(now, self.timing.hdma_delay + dots);
             self.settle();
             collides |= match self.stage {
                 Stage::Drawing => self.pipeline.reads_vram_next(),
@@ -162,24 +162,19 @@ impl Ppu {
     pub(crate) fn write_oam(&mut self, now: u64, offset: u8, value: u8) {
         self.advance(now);
         let value = (!self.oam_locked_for_writing()).then_some(value);
-        self.write_oam_carelessly(offset, value);
+        self.write_and_corrupt_oam(offset, value);
     }
 
     /// Whether the PPU will leave VRAM and OAM alone from the beam until after `until`.
     pub(crate) fn rests_until(&mut self, until: u64) -> bool {
         self.settle();
-        let line = self.scene.line;
-        let next_line = if line + 1 < super::VBLANK_LINE {
-            line + 1
-        } else {
-            0
-        };
+        let next_line = self.next_visible_line();
         !self.is_on() || (self.stage == Stage::Done && until < self.next_time_of(next_line, 0))
     }
 
     /// Moves the beam to where a step of OAM DMA at `now` is felt.
     pub(crate) fn advance_for_dma(&mut self, now: u64) {
-        self.advance_by(now, self.timing.dma_delay);
+        self.advance_with_delay(now, self.timing.dma_delay);
     }
 
     /// Says, at the beam, which byte of OAM the DMA unit is writing, if any.

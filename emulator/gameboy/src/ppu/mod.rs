@@ -37,7 +37,7 @@ pub(crate) use memory::OAM_SIZE;
 pub use palettes::Colors;
 pub(crate) use screen::{HEIGHT, WIDTH};
 
-use crate::clock::{CYCLES_PER_FRAME, NEVER, TICKS_PER_DOT};
+use crate::clock::{NEVER, TICKS_PER_DOT};
 use crate::interrupts::Interrupt;
 use crate::model::Model;
 use changes::Changes;
@@ -57,8 +57,7 @@ type Dot = i16;
 const LAST_DOT: Dot = 455;
 /// A dot that never comes.
 const NO_DOT: Dot = 1000;
-const LINE_TICKS: u64 = 456 * TICKS_PER_DOT;
-const FRAME_TICKS: u64 = CYCLES_PER_FRAME * TICKS_PER_DOT;
+const TICKS_PER_LINE: u64 = 456 * TICKS_PER_DOT;
 const VBLANK_LINE: u8 = 144;
 const LAST_LINE: u8 = 153;
 /// The dot of line 144 at which VBlank is requested.
@@ -147,13 +146,13 @@ impl Ppu {
         }
     }
 
-    /// Puts the beam in VBlank, where every boot ROM leaves it, with the LCD on.
+    /// Switches the LCD on with the beam at a place in VBlank, as every boot ROM leaves it.
     pub(crate) fn place_beam(&mut self, now: u64, line: u8, dot: u16) {
         self.scene.control = Lcdc::ENABLE | Lcdc::UNSIGNED_TILES | Lcdc::BACKGROUND;
         self.scene.line = line;
         self.line_start = now - u64::from(dot) * TICKS_PER_DOT;
         self.dot = dot as Dot;
-        self.screen.start_warm();
+        self.screen.start_switched_on();
         self.update_status();
     }
 

@@ -47,6 +47,8 @@ impl Ppu {
         }
     }
 
+    /// What a write or a count does: the row becomes a copy of the one before, but for its first
+    /// word, in which the old value has a vote.
     fn smear(&mut self, row: usize) {
         let first = majority(
             self.word(row, 0),
@@ -58,7 +60,7 @@ impl Ppu {
     }
 
     /// A write by the CPU, `value` if the lock lets it through.
-    pub(super) fn write_oam_carelessly(&mut self, offset: u8, value: Option<u8>) {
+    pub(super) fn write_and_corrupt_oam(&mut self, offset: u8, value: Option<u8>) {
         let (target, word) = (usize::from(offset / 8), usize::from(offset % 8 / 2));
         let row = self.vulnerable_row();
         match row {
@@ -92,6 +94,7 @@ impl Ppu {
         }
     }
 
+    /// A read by the CPU, which the lock has kept out.
     pub(super) fn corrupt_oam_by_reading(&mut self, offset: u8) {
         let (target, word) = (usize::from(offset / 8), usize::from(offset % 8 / 2));
         match self.vulnerable_row() {
@@ -119,6 +122,8 @@ impl Ppu {
         self.scene.oam[row * 8..][..8].copy_from_slice(words.map(u16::to_le_bytes).as_flattened());
     }
 
+    /// What a read does: the opened row first bleeds back into the one before, and is then
+    /// overwritten by it.
     fn smear_both_ways(&mut self, row: usize) {
         let (opened, last, third) = (
             self.word(row, 0),

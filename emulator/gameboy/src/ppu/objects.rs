@@ -2,7 +2,7 @@
 
 use super::Dot;
 use super::scene::{Scene, attribute};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const OAM_ENTRIES: u8 = 40;
 const MOST_PER_LINE: usize = 10;

@@ -1,7 +1,7 @@
 //! From palette and colour numbers to the colours on the screen.
 
+use crate::archive::Archive;
 use crate::model::Model;
-use crate::state::Archive;
 
 /// How the console's colours are shown, as 32-bit `0RGB` pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,7 +178,7 @@ impl Palettes {
 
     /// Changes BGP, but not yet the colours that it gives.
     #[inline]
-    pub(super) fn set_bgp_unseen(&mut self, shades: u8) {
+    pub(super) fn set_bgp_register_only(&mut self, shades: u8) {
         self.shades[0] = shades;
     }
 

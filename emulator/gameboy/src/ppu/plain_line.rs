@@ -11,6 +11,8 @@ impl Ppu {
     #[inline]
     pub(super) fn line_is_plain(&self) -> bool {
         let scene = &self.scene;
+        // WX = 166 ends the line oddly, WX = 0 meets fine scrolling, and on a DMG a match at a
+        // refill adds a pixel even with the window disabled.
         let cornered = || match scene.wx {
             LAST_WX => true,
             wx if scene.control.contains(Lcdc::WINDOW) => wx == 0,

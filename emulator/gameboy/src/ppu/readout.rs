@@ -1,7 +1,7 @@
 //! What LY and STAT read as, and for how long they will.
 
 use super::status::{LAST_EDGE, OAM_PULSE_END};
-use super::{LAST_DOT, LAST_LINE, Ppu, VBLANK_LINE};
+use super::{Dot, LAST_DOT, LAST_LINE, Ppu, VBLANK_LINE};
 
 impl Ppu {
     #[inline]
@@ -10,7 +10,6 @@ impl Ppu {
         match line {
             _ if !self.is_on() => 0,
             LAST_LINE if dot >= self.timing.ly_wraps => 0,
-
             _ if dot == LAST_DOT + 1 + changes => line & (line + 1),
             _ if dot > LAST_DOT + 1 + changes => line + 1,
             _ => line,
@@ -46,19 +45,23 @@ impl Ppu {
         }
     }
 
+    /// The dot of this line from which STAT shows mode 3.
+    #[inline(always)]
+    fn mode_3_dot(&self) -> Dot {
+        if self.first_line {
+            self.timing.first_line_mode_3
+        } else {
+            self.timing.mode_3
+        }
+    }
+
     #[inline(always)]
     fn mode(&mut self) -> u8 {
         let (line, dot, timing) = (self.scene.line, self.dot, self.timing);
         if line >= VBLANK_LINE {
             return u8::from(line > VBLANK_LINE || dot >= timing.mode_1);
         }
-        if dot
-            >= if self.first_line {
-                timing.first_line_mode_3
-            } else {
-                timing.mode_3
-            }
-        {
+        if dot >= self.mode_3_dot() {
             return if self.hblank_lasted(timing.mode_0_lag) {
                 0
             } else {
@@ -78,11 +81,7 @@ impl Ppu {
     /// The first tick at which STAT might read differently.
     pub(super) fn stat_stable_until(&mut self) -> u64 {
         let (dot, timing) = (self.dot, self.timing);
-        let mode_3 = if self.first_line {
-            timing.first_line_mode_3
-        } else {
-            timing.mode_3
-        };
+        let mode_3 = self.mode_3_dot();
         let until = match self.scene.line {
             LAST_LINE if dot <= LAST_EDGE + 2 => dot + 1,
             _ if dot < OAM_PULSE_END => dot + 1,

@@ -75,11 +75,11 @@ impl Ppu {
             0xFF40 => self.write_lcdc(now, value),
             0xFF41 => self.write_stat(now, Source::from_bits_truncate(value)),
             0xFF42 => {
-                self.advance_by(now, timing.scy_delay);
+                self.advance_with_delay(now, timing.scy_delay);
                 self.change(Register::Scy, value);
             }
             0xFF43 => {
-                self.advance_by(now, timing.scx_delay);
+                self.advance_with_delay(now, timing.scx_delay);
                 self.change(Register::Scx, value);
             }
             0xFF45 => {
@@ -90,7 +90,7 @@ impl Ppu {
                 self.palettes.set_shades(address - 0xFF47, value)
             }
             0xFF47 => {
-                self.advance_by(now, timing.palette_delay);
+                self.advance_with_delay(now, timing.palette_delay);
                 self.change(Register::Bgp, value);
             }
             0xFF48 | 0xFF49 => {
@@ -98,17 +98,16 @@ impl Ppu {
                 self.apply_shades(self.dot, address - 0xFF47, value);
             }
             0xFF4A => {
-                self.advance_by(now, timing.wy_delay);
+                self.advance_with_delay(now, timing.wy_delay);
                 self.scene.wy = value;
             }
             0xFF4B => {
-                self.advance_by(now, timing.wx_delay);
+                self.advance_with_delay(now, timing.wx_delay);
                 if value != self.scene.wx {
                     self.settle();
                     self.scene.wx = value;
                 }
             }
-
             _ => {}
         }
     }
@@ -130,21 +129,22 @@ impl Ppu {
         }
     }
 
+    /// Moves the beam to `dots` after `now`, or before it if that is negative.
     #[inline(always)]
-    pub(super) fn advance_by(&mut self, now: u64, dots: Dot) {
+    pub(super) fn advance_with_delay(&mut self, now: u64, dots: Dot) {
         self.advance(now.wrapping_add_signed(i64::from(dots) * TICKS_PER_DOT as i64));
     }
 
     #[inline]
     fn settle_at(&mut self, now: u64, dots: Dot) {
-        self.advance_by(now, dots);
+        self.advance_with_delay(now, dots);
         self.settle();
     }
 
     /// On a DMG, every source is enabled for a moment during the write (Road Rash and Zerd no
     /// Densetsu depend on the stray interrupt).
     fn write_stat(&mut self, now: u64, sources: Source) {
-        self.advance_by(now, self.timing.stat_delay);
+        self.advance_with_delay(now, self.timing.stat_delay);
         if !self.scene.model.is_color() {
             self.enable_sources(Source::all());
         }
@@ -155,17 +155,18 @@ impl Ppu {
     fn write_lcdc(&mut self, now: u64, value: u8) {
         let control = Lcdc::from_bits_retain(value);
         if control.contains(Lcdc::ENABLE) == self.is_on() {
-            self.advance_by(now, self.timing.lcdc_delay);
+            self.advance_with_delay(now, self.timing.lcdc_delay);
             self.change(Register::Lcdc, value);
         } else {
             self.switch(now, control);
         }
     }
 
+    /// Switches the LCD on or off.
     #[cold]
     fn switch(&mut self, now: u64, control: Lcdc) {
         // The last two pixels never reach the panel.
-        self.advance_by(now, -2);
+        self.advance_with_delay(now, -2);
         self.settle_and_paint();
         self.advance(now);
         self.settle();

@@ -138,6 +138,7 @@ impl Row {
 
         let colors = color_numbers(planes, attributes);
         let owners = load(&self.ranks, object.x);
+        // Eight comparisons at once: a byte's top bit is set if `rank` is above its owner's.
         let outranked = (rank + 0x7F * EVERY_BYTE).wrapping_sub(owners) >> 7;
         let wins = ((colors | (colors >> 1)) & outranked & EVERY_BYTE) * 0xFF;
         let under = load(&self.objects, object.x);
@@ -151,7 +152,7 @@ impl Row {
     }
 
     /// Only the object pixels from `x` on matter: all before it has been painted.
-    pub(super) fn transfer(&mut self, archive: &mut crate::state::Archive, x: u8) {
+    pub(super) fn transfer(&mut self, archive: &mut crate::archive::Archive, x: u8) {
         let mut ahead = [load(&self.objects, x), load(&self.ranks, x)];
         archive.field("object_fifo", &mut ahead);
         *self = Self::new();

@@ -41,6 +41,7 @@ impl Schedule {
             + Dot::from(LINE_END - 1)
             + window.map_or(0, |_| FETCH_DOTS);
         // An object waits for the fetch that began with the tile that it lies on.
+        // Offsets in the window count from 256, so that its tiles are never the background's.
         let mut waited_for = u16::MAX;
         for (object, stall) in objects
             .iter()

@@ -1,13 +1,13 @@
 //! The LCD: the frame being painted, and the last one finished.
 
+use super::TICKS_PER_LINE;
 use super::kernels::Mixing;
 use super::palettes::Palettes;
 use super::row::Row;
 use super::scene::{Lcdc, Scene};
-use super::{FRAME_TICKS, LINE_TICKS};
-use crate::clock::NEVER;
+use crate::archive::Archive;
+use crate::clock::{NEVER, TICKS_PER_FRAME};
 use crate::model::Model;
-use crate::state::Archive;
 
 pub(crate) const WIDTH: usize = 160;
 pub(crate) const HEIGHT: usize = 144;
@@ -35,10 +35,11 @@ pub(crate) struct Screen {
     painted: u8,
     /// The first frame after switching on is never shown (`firstwhite`).
     warming_up: bool,
-    /// If the LCD is back on before this tick, the old picture stays up in that frame's place.
+    /// If the LCD is back on before this tick, the old picture stays up in that frame's place, and
+    /// this becomes [`NEVER`].
     holds_until: u64,
+    /// The tick at which the last frame was finished, blank ones included.
     last_frame: u64,
-
     /// With the LCD off, blank frames come at the usual rate.
     next_blank: u64,
     painting: Box<Frame>,
@@ -57,7 +58,7 @@ impl Screen {
             warming_up: false,
             holds_until: 0,
             last_frame: now,
-            next_blank: now + FRAME_TICKS,
+            next_blank: now + TICKS_PER_FRAME,
             painting: frame.clone(),
             finished: frame,
         }
@@ -72,7 +73,8 @@ impl Screen {
         self.enabled
     }
 
-    pub(super) fn start_warm(&mut self) {
+    /// As a boot ROM leaves the LCD: on, and with no frame to skip.
+    pub(super) fn start_switched_on(&mut self) {
         self.next_blank = NEVER;
     }
 
@@ -84,7 +86,7 @@ impl Screen {
     /// A CGB's panel counts its own lines. Left alone, it finishes the frame with blank ones, and
     /// then blanks the next frame unless the PPU is back (docboy `turn_off_y42_*`).
     pub(super) fn switch_off(&mut self, now: u64, line: u8, palettes: &Palettes) {
-        self.next_blank = now.max(self.last_frame + FRAME_TICKS);
+        self.next_blank = now.max(self.last_frame + TICKS_PER_FRAME);
         if !self.model.is_color() || self.warming_up {
             self.holds_until = 0;
             return;
@@ -92,14 +94,14 @@ impl Screen {
         let lines_left = PANEL_WAITS_FROM
             .checked_sub(line)
             .unwrap_or(PANEL_WAITS_FROM - HEIGHT as u8);
-        self.holds_until = now + u64::from(lines_left) * LINE_TICKS;
+        self.holds_until = now + u64::from(lines_left) * TICKS_PER_LINE;
         if usize::from(line) < HEIGHT {
             let cursor = self.cursor(line);
             if self.enabled {
                 self.painting.0[cursor..].fill(palettes.blank());
             }
             self.finish_frame(self.next_blank, palettes);
-            self.next_blank += FRAME_TICKS;
+            self.next_blank += TICKS_PER_FRAME;
         }
     }
 
@@ -107,10 +109,11 @@ impl Screen {
         self.next_blank
     }
 
+    /// Lets time pass with the LCD off.
     pub(super) fn blank_until(&mut self, now: u64, palettes: &Palettes) {
         if self.next_blank <= now {
-            self.last_frame = now - (now - self.next_blank) % FRAME_TICKS;
-            self.next_blank = self.last_frame + FRAME_TICKS;
+            self.last_frame = now - (now - self.next_blank) % TICKS_PER_FRAME;
+            self.next_blank = self.last_frame + TICKS_PER_FRAME;
             self.show_blank(palettes);
         }
     }

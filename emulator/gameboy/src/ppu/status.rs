@@ -40,6 +40,7 @@ pub(super) struct Status {
     pub(super) lyc_matches: bool,
     /// The sources that are high, enabled or not, apart from LYC.
     pub(super) modes: Source,
+    /// The OR of the sources that are both high and enabled.
     pub(super) line_high: bool,
 }
 
@@ -195,18 +196,23 @@ impl Ppu {
     /// The first dot of this line, or the 456th, at which [`Self::run_status_to`] may have work.
     #[inline(always)]
     pub(super) fn next_status_edge(&mut self) -> Dot {
-        let last_edge = if self.scene.line == LAST_LINE {
-            LAST_EDGE
-        } else {
-            OAM_PULSE_END
-        };
-        if self.dot < last_edge || self.status.lyc_due != NEVER {
+        if self.dot < self.last_edge() || self.status.lyc_due != NEVER {
             0
         } else if self.awaits_hblank() {
             let hblank = self.earliest_hblank().min(self.false_hblank);
             (hblank + self.timing.hblank_source_lag).min(LAST_DOT + 1)
         } else {
             LAST_DOT + 1
+        }
+    }
+
+    /// The last dot of this line at which a source other than HBlank rises or falls.
+    #[inline(always)]
+    fn last_edge(&self) -> Dot {
+        if self.scene.line == LAST_LINE {
+            LAST_EDGE
+        } else {
+            OAM_PULSE_END
         }
     }
 
@@ -274,13 +280,10 @@ impl Ppu {
         }
     }
 
+    /// Visits each dot up to `dot` that can have an edge: the first three, then the even ones.
     fn run_edges_to(&mut self, dot: Dot) {
-        let last = if self.scene.line == LAST_LINE {
-            LAST_EDGE
-        } else {
-            OAM_PULSE_END
-        };
-        while self.dot < dot.min(last) {
+        let end = dot.min(self.last_edge());
+        while self.dot < end {
             self.dot += if self.dot < 2 { 1 } else { 2 - self.dot % 2 };
             self.dot = self.dot.min(dot);
             self.update_status();

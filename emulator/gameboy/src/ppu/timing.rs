@@ -44,7 +44,8 @@ pub(super) struct Timing {
     /// How many dots later the first line after switching on starts to draw.
     pub(super) first_line_lag: Dot,
 
-    // The last dot, counted from a write by the CPU or a DMA unit, in which the PPU still sees the old value.
+    // The last dot, counted from a write by the CPU or a DMA unit, in which the PPU still sees the
+    // old value.
     pub(super) lcdc_delay: Dot,
     pub(super) stat_delay: Dot,
     pub(super) scy_delay: Dot,

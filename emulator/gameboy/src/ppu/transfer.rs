@@ -2,8 +2,8 @@
 
 use super::pipeline::LINE_END;
 use super::{LAST_DOT, LAST_LINE, Ppu, Stage, VBLANK_LINE};
+use crate::archive::Archive;
 use crate::clock::NEVER;
-use crate::state::Archive;
 
 impl Ppu {
     /// Makes up for everything that the shortcuts put off, so that a state does not show them.

@@ -1,7 +1,7 @@
 //! The border: a SNES background layer of 32 by 28 tiles, drawn around and over the screen.
 
 use super::{HEIGHT, TRANSFER_SIZE, WIDTH, to_pixel, word_at};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The width of a Super Game Boy's picture, with its border.
 pub(crate) const BORDER_WIDTH: usize = 256;

@@ -2,9 +2,10 @@
 //! several players. There is no SNES, so commands for its sound, sprites and memory do nothing.
 
 mod attributes;
+mod bess;
 mod border;
-mod exchange;
 mod receiver;
+mod screen;
 #[cfg(test)]
 mod tests;
 
@@ -12,11 +13,11 @@ use attributes::{Attributes, COLUMNS, FILE_SIZE, ROWS};
 use border::Border;
 pub(crate) use border::{BORDER_HEIGHT, BORDER_WIDTH};
 use receiver::{Command, LINES, Receiver};
+pub(crate) use screen::SuperScreen;
 
-use crate::{Header, state::Archive};
+use crate::ppu::{HEIGHT, WIDTH};
+use crate::{Header, archive::Archive};
 
-const WIDTH: usize = COLUMNS * 8;
-const HEIGHT: usize = ROWS * 8;
 /// The bytes that a transfer takes from the picture: its first 256 tiles.
 const TRANSFER_SIZE: usize = 4096;
 /// The SNES reads a transfer over the five frames after the command; this is the one used here.

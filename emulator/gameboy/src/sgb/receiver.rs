@@ -1,6 +1,6 @@
 //! Receives the packets that a program sends bit by bit over P1's two select lines.
 
-use crate::state::Archive;
+use crate::archive::Archive;
 
 const PACKET_SIZE: usize = 16;
 const PACKET_BITS: u8 = 128;

@@ -171,10 +171,10 @@ fn players_take_turns() {
 
 #[test]
 fn a_state_restores_whatever_random_commands_did() {
-    let (mut sgb, mut noise) = (sgb(), crate::noise::Noise::new(1));
+    let (mut sgb, mut random) = (sgb(), crate::random::Random::new(1));
     for code in (0..32).filter(|&code| code != ICON_EN).cycle().take(200) {
         let mut data = [0; 111];
-        noise.fill(&mut data);
+        random.fill(&mut data);
         sgb.send(code, &data[..usize::from(data[0]) % 112]);
         let (mut state, mut copy) = (Vec::new(), sgb_with_flag(0));
         sgb.transfer(&mut Archive::Saving(&mut state));

@@ -1,7 +1,7 @@
 //! The registers from $FF4C up that only a CGB has, and the modes that hide them.
 
 use super::System;
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// KEY0: the CGB imitates a DMG.
 const DMG_MODE: u8 = 4;

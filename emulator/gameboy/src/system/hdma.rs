@@ -3,9 +3,9 @@
 //! A block takes the buses between two instructions, ahead of any interrupt, and the CPU waits.
 
 use super::{Sleep, System};
+use crate::archive::Archive;
 use crate::clock::{NEVER, TICKS_PER_DOT};
 use crate::cpu::Cpu;
-use crate::state::Archive;
 
 const BLOCK: u16 = 16;
 /// Two dots a byte, at either speed.
@@ -87,9 +87,10 @@ impl System {
             self.hdma.requested = !paced;
             self.hdma.served = NEVER;
         }
-        self.look_up();
+        self.end_stretch();
     }
 
+    /// Asks for a block if a paced transfer finds an HBlank that has not had one.
     #[inline]
     pub(super) fn watch_for_hblank(&mut self, now: u64) {
         if self.hdma.paced {
@@ -199,6 +200,7 @@ impl System {
         more
     }
 
+    /// The block at `source`, if it is in ROM or work RAM.
     fn plain_block(&self, source: u16) -> Option<[u8; BLOCK as usize]> {
         let bytes = match source {
             ..0x8000 if !self.is_booting() => {

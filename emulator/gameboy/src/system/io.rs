@@ -112,13 +112,13 @@ impl System {
             0xFF10..=0xFF3F => {
                 self.apu.write(now, &self.divider, address, value);
                 if self.apu.has_stray_fetch() {
-                    self.look_up();
+                    self.end_stretch();
                 }
             }
             0xFF46 => {
                 self.start_oam_dma(now, value);
                 if self.oam_dma_reads_cartridge_bus() {
-                    self.look_up();
+                    self.end_stretch();
                 }
             }
             0xFF40..=0xFF4B => self.write_ppu(now, address, value),
@@ -145,7 +145,7 @@ impl System {
         self.joypad
             .write(value, player, &mut self.interrupts.requested);
         if !self.interrupts.pending().is_empty() || self.super_screen.is_some() {
-            self.look_up();
+            self.end_stretch();
         }
     }
 }

@@ -2,7 +2,7 @@
 //! any chip.
 
 use super::System;
-use crate::noise::Noise;
+use crate::random::Random;
 
 const BANK_SIZE: usize = 0x1000;
 const ROM_BANK_SIZE: usize = 0x4000;
@@ -25,7 +25,7 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub(super) fn new(noise: &mut Noise) -> Self {
+    pub(super) fn new(random: &mut Random) -> Self {
         let mut memory = Self {
             rom_pages: [UNMAPPED; _],
             ram_pages: [UNMAPPED; _],
@@ -33,8 +33,8 @@ impl Memory {
             high_ram: [0; _],
             work_ram: [0; _],
         };
-        noise.fill(&mut memory.high_ram);
-        noise.fill(&mut memory.work_ram);
+        random.fill(&mut memory.high_ram);
+        random.fill(&mut memory.work_ram);
         memory
     }
 

@@ -4,20 +4,22 @@
 //! touches it or when its deadline comes. A deadline may be early, never late.
 
 mod access;
-mod buses;
 mod color_registers;
+mod fast_bus;
 mod hdma;
 mod io;
 mod memory;
 mod oam_dma;
 mod scheduler;
+mod signals;
 mod sleep;
 mod transfer;
 mod waiting_loops;
+mod watched_bus;
 
-pub use buses::{Access, AccessKind};
 pub use scheduler::Events;
 pub(crate) use sleep::Sleep;
+pub use watched_bus::{Access, AccessKind};
 
 use crate::apu::Apu;
 use crate::cartridge::Cartridge;
@@ -25,10 +27,10 @@ use crate::clock::Divider;
 use crate::interrupts::Interrupts;
 use crate::joypad::Joypad;
 use crate::model::Model;
-use crate::noise::Noise;
 use crate::ppu::Ppu;
+use crate::random::Random;
 use crate::serial::Serial;
-use crate::super_screen::SuperScreen;
+use crate::sgb::SuperScreen;
 use crate::timer::Timer;
 use color_registers::ColorRegisters;
 use hdma::Hdma;
@@ -44,7 +46,7 @@ pub(crate) const POWER_ON: u64 = 1 << 15;
 pub(crate) struct System {
     /// The tick of the next machine cycle's access.
     pub(crate) now: u64,
-    /// The CPU runs without looking up until this tick. Zero makes it look up at once.
+    /// The CPU runs a stretch of instructions until this tick. Zero ends it after the current one.
     deadline: u64,
     /// Before this tick no enabled interrupt is requested, and no frame ends.
     next_interrupt: u64,
@@ -57,7 +59,7 @@ pub(crate) struct System {
     signal: Option<crate::cpu::Signal>,
     /// An opcode that the CPU fetched before it was held up, and has yet to execute.
     prefetched: Option<u8>,
-    hints: LoopHints,
+    loop_hints: LoopHints,
 
     pub(crate) model: Model,
     /// A CGB with all its own features, rather than one that imitates a DMG.
@@ -86,29 +88,25 @@ impl System {
         boot_rom: Option<Arc<[u8]>>,
         shortcuts: bool,
     ) -> Self {
-        let mut noise = Noise::new(seed);
+        let mut random = Random::new(seed);
         let mut ppu = Ppu::new(model, shortcuts, POWER_ON);
         // A CGB's boot ROM clears OAM. So do the menus of flash cartridges, which many test ROMs
         // for the DMG rely on; seed 0 stands for such a start.
         if seed != 0 && !model.is_color() {
-            noise.fill(ppu.oam_mut());
+            random.fill(ppu.oam_mut());
         }
         let mut system = Self {
             now: POWER_ON,
             deadline: 0,
             next_interrupt: 0,
-            memory: Memory::new(&mut noise),
-            divider: Divider {
-                start: POWER_ON,
-                start_count: 0,
-                double_speed: false,
-            },
+            memory: Memory::new(&mut random),
+            divider: Divider::cleared_at(POWER_ON, false),
             interrupts: Interrupts::default(),
             events: Events::empty(),
             sleep: Sleep::Awake,
             signal: None,
             prefetched: None,
-            hints: LoopHints::new(),
+            loop_hints: LoopHints::new(),
             model,
             cgb_mode: model.is_color(),
             shortcuts,
@@ -137,11 +135,11 @@ impl System {
 
     /// Makes the CPU stop for the scheduler when its instruction is over.
     #[inline]
-    fn look_up(&mut self) {
+    fn end_stretch(&mut self) {
         self.deadline = 0;
     }
 
-    /// As [`Self::look_up`], after a change that may have brought an interrupt closer.
+    /// As [`Self::end_stretch`], after a change that may have brought an interrupt closer.
     #[inline]
     fn reschedule(&mut self) {
         (self.deadline, self.next_interrupt) = (0, 0);

@@ -4,11 +4,12 @@
 //! the DMA unit is moving (gambatte `oamdma`).
 
 use super::System;
+use crate::archive::Archive;
 use crate::clock::NEVER;
 use crate::model::Model;
 use crate::ppu::OAM_SIZE;
-use crate::state::Archive;
 
+/// The buses that a source can be on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Wires {
     Cartridge,
@@ -60,6 +61,11 @@ impl System {
         let dma = &mut self.oam_dma;
         (dma.source, dma.countdown, dma.next_step) = (source, 2, now + self.divider.cycle());
         self.remap();
+    }
+
+    /// Sets what $FF46 reads, with no transfer, as a BESS state asks.
+    pub(crate) fn set_oam_dma_register(&mut self, source: u8) {
+        self.oam_dma.source = source;
     }
 
     pub(crate) fn oam_dma_is_copying(&self) -> bool {

@@ -1,10 +1,10 @@
 //! What happens between instructions: sleep, HDMA, interrupts, and choosing the next deadline.
 
 use super::System;
-use super::buses::{Access, WatchedBus, Watcher};
 use super::sleep::Sleep;
+use super::watched_bus::{Access, WatchedBus, Watcher};
 use crate::clock::NEVER;
-use crate::cpu::{Cpu, Signal};
+use crate::cpu::Cpu;
 use crate::interrupts::Interrupt;
 
 bitflags::bitflags! {
@@ -22,6 +22,15 @@ bitflags::bitflags! {
         /// The program began to send a byte through the link port.
         const SERIAL = 0x10;
     }
+}
+
+/// What the machine does at an instruction boundary. The first that is due goes ahead.
+#[derive(PartialEq, Eq)]
+enum Activity {
+    Sleep,
+    Hdma,
+    Dispatch,
+    Instruction,
 }
 
 impl System {
@@ -81,6 +90,7 @@ impl System {
         }
     }
 
+    /// With shortcuts off no new deadline is set, so that this happens at every boundary.
     #[inline(never)]
     fn meet_deadline(&mut self, now: u64) {
         let enabled = self.interrupts.enabled;
@@ -106,7 +116,20 @@ impl System {
     }
 
     pub(crate) fn is_at_instruction(&self) -> bool {
-        self.sleep == Sleep::Awake && !self.hdma_is_due() && !self.interrupt_is_due()
+        self.next_activity() == Activity::Instruction
+    }
+
+    #[inline(always)]
+    fn next_activity(&self) -> Activity {
+        if self.sleep != Sleep::Awake {
+            Activity::Sleep
+        } else if self.hdma_is_due() {
+            Activity::Hdma
+        } else if self.interrupt_is_due() {
+            Activity::Dispatch
+        } else {
+            Activity::Instruction
+        }
     }
 
     fn interrupt_is_due(&self) -> bool {
@@ -118,54 +141,48 @@ impl System {
 
     /// The plain way: one instruction, dispatch, HDMA block, or stretch of sleep up to `until`.
     fn step(&mut self, cpu: &mut Cpu, until: u64, watcher: &mut dyn Watcher) {
-        if self.sleep != Sleep::Awake {
-            self.sleep_until(until);
-        } else if self.hdma_is_due() {
-            self.run_hdma(cpu);
-        } else if self.interrupt_is_due() {
-            self.begin_dispatch(cpu);
-            cpu.begin_dispatch(&mut WatchedBus {
-                system: self,
-                watcher,
-            });
-            let interrupt = self.choose_interrupt();
-            cpu.finish_dispatch(
-                &mut WatchedBus {
-                    system: self,
-                    watcher,
-                },
-                interrupt.vector(),
-            );
-            self.acknowledge(interrupt);
-        } else {
-            self.step_watched(cpu, watcher);
-            self.carry_out_signal(cpu);
+        match self.next_activity() {
+            Activity::Sleep => self.sleep_until(until),
+            Activity::Hdma => self.run_hdma(cpu),
+            Activity::Dispatch => {
+                self.prepare_dispatch(cpu);
+                cpu.begin_dispatch(&mut WatchedBus::new(self, watcher));
+                let interrupt = self.choose_interrupt();
+                cpu.finish_dispatch(&mut WatchedBus::new(self, watcher), interrupt.vector());
+                self.acknowledge(interrupt);
+            }
+            Activity::Instruction => {
+                self.step_watched(cpu, watcher);
+                self.carry_out_signal(cpu);
+            }
         }
     }
 
-    /// The quick way: as [`Self::step`], but as many instructions as fit before the next deadline.
+    /// The quick way: as [`Self::step`], but on the fast bus, and with as many instructions as fit
+    /// before the next deadline.
     #[inline]
     fn run_a_stretch(&mut self, cpu: &mut Cpu, rom: &[u8], until: u64) {
-        if self.sleep != Sleep::Awake {
-            self.sleep_until(until);
-        } else if self.hdma_is_due() {
-            self.run_hdma(cpu);
-        } else if self.interrupt_is_due() {
-            self.begin_dispatch(cpu);
-            self.with_bus(|bus| cpu.begin_dispatch(bus));
-            let interrupt = self.choose_interrupt();
-            self.with_bus(|bus| cpu.finish_dispatch(bus, interrupt.vector()));
-            self.acknowledge(interrupt);
-        } else {
-            self.deadline = self.next_deadline().min(until);
-            if self.prefetched.is_some() {
-                self.step_watched(cpu, &mut ());
-            } else if self.hints.take_probe(cpu.pc) {
-                self.skip_waiting_loop(cpu);
-            } else {
-                self.run_to_deadline(cpu, rom);
+        match self.next_activity() {
+            Activity::Sleep => self.sleep_until(until),
+            Activity::Hdma => self.run_hdma(cpu),
+            Activity::Dispatch => {
+                self.prepare_dispatch(cpu);
+                self.with_fast_bus(|bus| cpu.begin_dispatch(bus));
+                let interrupt = self.choose_interrupt();
+                self.with_fast_bus(|bus| cpu.finish_dispatch(bus, interrupt.vector()));
+                self.acknowledge(interrupt);
             }
-            self.carry_out_signal(cpu);
+            Activity::Instruction => {
+                self.deadline = self.next_deadline().min(until);
+                if self.prefetched.is_some() {
+                    self.step_watched(cpu, &mut ());
+                } else if self.loop_hints.take_trial(cpu.pc) {
+                    self.skip_waiting_loop(cpu);
+                } else {
+                    self.run_to_deadline(cpu, rom);
+                }
+                self.carry_out_signal(cpu);
+            }
         }
     }
 
@@ -198,29 +215,9 @@ impl System {
         self.ppu.frame_deadline().min(stat).min(timer).min(serial)
     }
 
-    #[inline]
-    fn carry_out_signal(&mut self, cpu: &mut Cpu) {
-        if self.apu.has_stray_fetch() {
-            self.apu.finish_stray_fetch(cpu.pc);
-        }
-        match self.signal.take() {
-            Some(Signal::Halt) => self.halt(cpu),
-            Some(Signal::Stop) => {
-                self.stop(cpu);
-                self.finish_hdma_in_speed_switch();
-                self.reschedule();
-            }
-            Some(Signal::IllegalOpcode(opcode)) => {
-                self.sleep = Sleep::Locked(opcode);
-                self.events.insert(Events::ILLEGAL_OPCODE);
-            }
-            _ => {}
-        }
-    }
-
     /// Dispatch steps back over the opcode that was fetched last. After the HALT bug PC had not
     /// moved past it, so the handler returns to the `halt` itself.
-    fn begin_dispatch(&mut self, cpu: &mut Cpu) {
+    fn prepare_dispatch(&mut self, cpu: &mut Cpu) {
         self.interrupts.master_enable = false;
         if self.prefetched.take().is_some() {
             cpu.pc = cpu.pc.wrapping_sub(1);

@@ -1,10 +1,10 @@
 //! HALT, STOP and the speed switch: the ways in which the CPU's clock stops.
 
 use super::System;
-use crate::clock::{CYCLES_PER_FRAME, Divider, NEVER, TICKS_PER_DOT};
+use crate::archive::Archive;
+use crate::clock::{Divider, NEVER, TICKS_PER_DOT, TICKS_PER_FRAME};
 use crate::cpu::Cpu;
 use crate::model::Model;
-use crate::state::Archive;
 
 /// After a speed switch the CPU sleeps until the divider has counted this far.
 const SWITCH_PAUSE: u64 = 0x2_0004;
@@ -130,11 +130,7 @@ impl System {
         let doubling = !old.double_speed;
         self.fall_asleep(Sleep::Halted { until: NEVER }, switch);
         self.catch_up_interrupts(switch);
-        self.divider = Divider {
-            start: switch,
-            start_count: 0,
-            double_speed: doubling,
-        };
+        self.divider = Divider::cleared_at(switch, doubling);
         self.timer.speed_switched(switch, &old, self.model);
         self.serial.divider_reset(switch, &old, &self.divider);
         self.apu.speed_switched(switch, &old, &self.divider);
@@ -167,7 +163,6 @@ impl System {
     }
 
     fn stay_stopped(&mut self, limit: u64) {
-        const FRAME: u64 = CYCLES_PER_FRAME * TICKS_PER_DOT;
         let before = self.now;
         let limit = if self.joypad.is_pressed() {
             before
@@ -178,9 +173,9 @@ impl System {
             self.skip_to(limit.min(self.ppu.frame_deadline()));
         } else {
             // A DMG's PPU stops with the rest, and the LCD fades to blank.
-            self.skip_to(limit.min((before + 1).next_multiple_of(FRAME)));
+            self.skip_to(limit.min((before + 1).next_multiple_of(TICKS_PER_FRAME)));
             self.ppu.shift_schedule((self.now - before) as i64);
-            if before / FRAME != self.now / FRAME {
+            if before / TICKS_PER_FRAME != self.now / TICKS_PER_FRAME {
                 self.ppu.show_blank();
             }
         }

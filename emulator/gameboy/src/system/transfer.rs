@@ -1,16 +1,11 @@
 //! The system in a saved state.
 
 use super::{POWER_ON, System};
+use crate::archive::Archive;
 use crate::clock::{NEVER, TICKS_PER_SECOND};
-use crate::state::Archive;
 use std::sync::Arc;
 
 impl System {
-    /// Sets what $FF46 reads, with no transfer, as a BESS state asks.
-    pub(crate) fn set_oam_dma_register(&mut self, source: u8) {
-        self.oam_dma.source = source;
-    }
-
     /// Every chip must have caught up. `boot_rom` is the one that this machine was given, if any.
     pub(crate) fn transfer(&mut self, archive: &mut Archive, boot_rom: Option<&Arc<[u8]>>) {
         archive.time("now", &mut self.now);

@@ -2,10 +2,11 @@
 //!
 //! Such a loop is found by trying it. If one turn leaves the registers as they were and changes no
 //! memory, then so will every later turn, until something that it reads changes by itself. Those
-//! turns are skipped. Only the loop that counts a register down is known by its look.
+//! turns are skipped. The one loop that is known by its bytes instead is the one that counts a
+//! register down.
 
 use super::System;
-use super::buses::{AccessKind, Watcher};
+use super::watched_bus::{AccessKind, Watcher};
 use crate::clock::NEVER;
 use crate::cpu::Cpu;
 
@@ -21,6 +22,7 @@ pub(super) struct LoopHints {
     patience: [u16; 256],
     /// What `patience` was last set to. It doubles with each trial that does not pay.
     penalty: [u16; 256],
+    /// The start of the loop that is to be tried next.
     due: Option<u16>,
 }
 
@@ -34,7 +36,7 @@ impl LoopHints {
     }
 
     #[inline(always)]
-    pub(super) fn worth_probing(&mut self, start: u16) -> bool {
+    pub(super) fn is_worth_a_trial(&mut self, start: u16) -> bool {
         let patience = &mut self.patience[usize::from(start as u8)];
         *patience = patience.wrapping_sub(1);
         if *patience == 0 {
@@ -46,7 +48,7 @@ impl LoopHints {
     }
 
     #[inline]
-    pub(super) fn take_probe(&mut self, pc: u16) -> bool {
+    pub(super) fn take_trial(&mut self, pc: u16) -> bool {
         self.due.take() == Some(pc)
     }
 
@@ -63,6 +65,7 @@ impl LoopHints {
 
 /// Watches one turn of a loop.
 struct Trial {
+    /// So far, nothing but the registers has changed.
     harmless: bool,
     /// For how many ticks after it was made every read is sure to give the same again.
     slack: u64,
@@ -114,8 +117,7 @@ impl System {
         *counter = counter.wrapping_sub(turns as u8);
         *cpu = Cpu::new(registers);
         self.now += turns * period;
-        self.hints.record(start, turns >= WORTHWHILE_TURNS / 2);
-
+        self.loop_hints.record(start, turns >= WORTHWHILE_TURNS / 2);
         true
     }
 
@@ -149,6 +151,6 @@ impl System {
             turns = trial.slack.min(self.deadline - self.now) / period;
             self.now += turns * period;
         }
-        self.hints.record(before.pc, turns >= WORTHWHILE_TURNS);
+        self.loop_hints.record(before.pc, turns >= WORTHWHILE_TURNS);
     }
 }

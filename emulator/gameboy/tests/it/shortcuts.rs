@@ -1,6 +1,7 @@
 //! Holds every shortcut to the plain model: the same frames, samples and state.
 #![expect(
     clippy::disallowed_methods,
+    clippy::disallowed_macros,
     reason = "the games and test ROMs are files"
 )]
 

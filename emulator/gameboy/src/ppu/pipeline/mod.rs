@@ -11,7 +11,7 @@ use super::fetcher::{Fetcher, READY, WindowCell};
 use super::objects::{LineObjects, OFF_RIGHT, Object};
 use super::row::Row;
 use super::scene::{Lcdc, Scene};
-use crate::state::Archive;
+use crate::archive::Archive;
 
 /// The pixel count at which the line is over.
 pub(super) const LINE_END: u8 = OFF_RIGHT;
@@ -37,6 +37,7 @@ pub(super) struct Pipeline {
     pub(super) x: u8,
     /// Until it matches SCX's low bits, this counts instead of `x`.
     fine_count: Option<u8>,
+    /// Pixel bytes, the next one lowest.
     fifo: u64,
     fifo_length: u8,
     /// The FIFO is loaded again in the next dot, with so many pixels.

@@ -13,7 +13,7 @@ fn index(address: u16) -> usize {
 
 impl Apu {
     /// Gives the registers as they were written, with the bits that cannot be read.
-    pub(crate) fn export_registers(&self, io: &mut [u8; 0x80]) {
+    pub(crate) fn save_bess(&self, io: &mut [u8; 0x80]) {
         io[index(NR10)..][..REGISTER_COUNT].copy_from_slice(&self.registers);
         io[index(WAVE_RAM)..][..16].copy_from_slice(&self.wave.generator.ram);
         // The sweep may have moved channel 1's period since.
@@ -22,7 +22,7 @@ impl Apu {
     }
 
     /// Writes the registers to an APU fresh from power-on. No note starts.
-    pub(crate) fn import_registers(&mut self, now: u64, divider: &Divider, io: &[u8; 0x80]) {
+    pub(crate) fn load_bess(&mut self, now: u64, divider: &Divider, io: &[u8; 0x80]) {
         for address in [NR52]
             .into_iter()
             .chain(NR10..NR52)

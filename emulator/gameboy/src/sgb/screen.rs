@@ -1,9 +1,9 @@
 //! The Super Game Boy's pictures, which the SNES makes out of the Game Boy's shades.
 
+use super::{BORDER_HEIGHT, BORDER_WIDTH, Sgb};
+use crate::archive::Archive;
 use crate::cartridge::Header;
 use crate::ppu::{HEIGHT, WIDTH};
-use crate::sgb::{BORDER_HEIGHT, BORDER_WIDTH, Sgb};
-use crate::state::Archive;
 
 #[derive(Clone)]
 pub(crate) struct SuperScreen {

@@ -12,21 +12,18 @@ impl Sgb {
     /// Loads the SGB block's buffers and players. With no block, commands are off.
     pub(crate) fn load_bess(&mut self, block: Option<([&[u8]; 7], u8)>) {
         self.listening = block.is_some();
-        let Some((
-            [
-                tiles,
-                map,
-                border_colors,
-                palettes,
-                stored,
-                attributes,
-                files,
-            ],
-            players,
-        )) = block
-        else {
+        let Some((buffers, players)) = block else {
             return;
         };
+        let [
+            tiles,
+            map,
+            border_colors,
+            palettes,
+            stored,
+            attributes,
+            files,
+        ] = buffers;
         let (own_map, own_colors) = self.border.map_and_palettes.split_at_mut(MAP_SIZE);
         let pairs: [(&mut [u8], &[u8]); 6] = [
             (&mut self.border.tiles, tiles),

@@ -1,9 +1,9 @@
 //! Repeatable random bytes, for what RAM holds at power-on.
 
 /// The SplitMix64 generator.
-pub(crate) struct Noise(u64);
+pub(crate) struct Random(u64);
 
-impl Noise {
+impl Random {
     pub(crate) fn new(seed: u64) -> Self {
         Self(seed)
     }
