@@ -26,6 +26,9 @@ pub enum StateError {
     /// The state is from another console.
     #[error("this state was saved on the {0} model")]
     OtherModel(Model),
+    /// The state was saved while a boot ROM ran, and this console has none.
+    #[error("this state was saved while a boot ROM was running, and needs that boot ROM")]
+    NeedsBootRom,
     /// A part of the state is missing or impossible.
     #[error("this state is damaged at `{0}`")]
     Damaged(&'static str),
@@ -76,6 +79,11 @@ impl GameBoy {
         }
         if model != self.model() {
             return Err(StateError::OtherModel(model));
+        }
+        let mut booting = false;
+        archive.field("booting", &mut booting);
+        if booting && self.boot_rom.is_none() {
+            return Err(StateError::NeedsBootRom);
         }
         let mut loaded = self.clone();
         loaded.transfer(archive);

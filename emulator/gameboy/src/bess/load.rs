@@ -32,17 +32,11 @@ pub(crate) fn is_present(file: &[u8]) -> bool {
 
 /// A console like `like`, in the state that the blocks of `file` describe.
 pub(crate) fn load(like: &GameBoy, file: &[u8]) -> Result<GameBoy, StateError> {
-    let blocks = blocks_of(file).ok_or(DAMAGED_LIST)?;
-    let block = |wanted: &Name| {
-        blocks
-            .iter()
-            .find(|(name, _)| name == wanted)
-            .map(|&(_, contents)| contents)
-    };
-    if block(INFO).is_some_and(|info| info != rom_info(like.cartridge().header())) {
+    let block = |name| find_block(file, name).ok_or(DAMAGED_LIST);
+    if block(INFO)?.is_some_and(|info| info != rom_info(like.cartridge().header())) {
         return Err(StateError::OtherRom);
     }
-    let core = Core::parse(block(CORE).ok_or(DAMAGED_CORE)?, file)?;
+    let core = Core::parse(block(CORE)?.ok_or(DAMAGED_CORE)?, file)?;
     if core.model[0] != model_code(like.model())[0] {
         return Err(StateError::OtherModel(
             nearest_model(core.model).ok_or(DAMAGED_CORE)?,
@@ -50,7 +44,7 @@ pub(crate) fn load(like: &GameBoy, file: &[u8]) -> Result<GameBoy, StateError> {
     }
     let booting = core.io[BANK] & 1 == 0;
     if booting && like.boot_rom.is_none() {
-        return Err(StateError::Damaged("booting"));
+        return Err(StateError::NeedsBootRom);
     }
 
     let mut gameboy = like.clone();
@@ -62,7 +56,7 @@ pub(crate) fn load(like: &GameBoy, file: &[u8]) -> Result<GameBoy, StateError> {
 
     let system = &mut *gameboy.system;
     system.cartridge.sync(system.now);
-    let (writes, []) = block(MBC).unwrap_or_default().as_chunks() else {
+    let (writes, []) = block(MBC)?.unwrap_or_default().as_chunks() else {
         return Err(StateError::Damaged("MBC"));
     };
     for &[low, high, value] in writes {
@@ -71,17 +65,13 @@ pub(crate) fn load(like: &GameBoy, file: &[u8]) -> Result<GameBoy, StateError> {
             _ => return Err(StateError::Damaged("MBC")),
         }
     }
-    if let Some(clock) = block(if system.cartridge.is_huc3() {
-        HUC3
-    } else {
-        RTC
-    }) {
+    if let Some(clock) = block(clock_block_name(&system.cartridge))? {
         system.cartridge.load_clock_block(clock);
     }
     if let Some(screen) = &mut system.super_screen {
         let parse = |block: &[u8]| Some((buffers(block, file)?, *block.get(0x38)?));
         screen.sgb.load_bess(
-            block(SGB)
+            block(SGB)?
                 .map(|block| parse(block).ok_or(StateError::Damaged("SGB")))
                 .transpose()?,
         );
@@ -90,19 +80,19 @@ pub(crate) fn load(like: &GameBoy, file: &[u8]) -> Result<GameBoy, StateError> {
     Ok(gameboy)
 }
 
-/// The blocks before END.
-fn blocks_of(file: &[u8]) -> Option<Vec<(Name, &[u8])>> {
+/// The contents of the first block of this name, if there is one; `None` if the list is broken.
+fn find_block<'a>(file: &'a [u8], wanted: &Name) -> Option<Option<&'a [u8]>> {
     let (body, first_block) = file.strip_suffix(MAGIC)?.split_last_chunk()?;
     let mut rest = body.get(u32::from_le_bytes(*first_block) as usize..)?;
-    let mut blocks = Vec::new();
+    let mut found = None;
     loop {
         let (name, after) = rest.split_first_chunk()?;
         let (length, after) = after.split_first_chunk()?;
         let (contents, after) = after.split_at_checked(u32::from_le_bytes(*length) as usize)?;
         if name == END {
-            return Some(blocks);
+            return Some(found);
         }
-        blocks.push((*name, contents));
+        found = found.or((name == wanted).then_some(contents));
         rest = after;
     }
 }

@@ -52,6 +52,10 @@ fn model_code(model: Model) -> &'static Name {
     }
 }
 
+fn clock_block_name(cartridge: &crate::Cartridge) -> &'static Name {
+    if cartridge.is_huc3() { HUC3 } else { RTC }
+}
+
 /// The INFO block: the title and the declared checksum.
 fn rom_info(header: &crate::Header) -> Vec<u8> {
     [

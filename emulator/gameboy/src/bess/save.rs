@@ -56,7 +56,7 @@ pub(crate) fn append(gameboy: &mut GameBoy, file: &mut Vec<u8>, records_at: usiz
         add(MBC, &writes);
     }
     if let Some(clock) = cartridge.clock_block(NO_TIMESTAMP) {
-        add(if cartridge.is_huc3() { HUC3 } else { RTC }, &clock);
+        add(clock_block_name(cartridge), &clock);
     }
     if let Some(players) = gameboy
         .system

@@ -46,6 +46,10 @@ impl OamDma {
         self.position < OAM_SIZE || self.countdown > 0
     }
 
+    pub(super) fn has_caught_up(&self, now: u64) -> bool {
+        self.next_step > now
+    }
+
     pub(super) fn transfer(&mut self, archive: &mut Archive) {
         archive.field("source", &mut self.source);
         archive.field("position", &mut self.position);

@@ -12,9 +12,6 @@ impl System {
         let mut booting = self.is_booting();
         archive.field("booting", &mut booting);
         self.boot_rom = boot_rom.filter(|_| booting).cloned();
-        if booting && self.boot_rom.is_none() {
-            archive.reject("booting");
-        }
         archive.field("cgb_mode", &mut self.cgb_mode);
         let mut prefetched = [
             u8::from(self.prefetched.is_some()),
@@ -44,12 +41,15 @@ impl System {
         if archive.is_loading() {
             self.ppu.set_double_speed(self.divider.double_speed);
             self.remap();
-            // A chip that was far behind would take for ever to catch up.
-            let near = |time: u64| time.abs_diff(self.now) < TICKS_PER_SECOND;
+            // A chip that was far behind would take for ever to catch up, and one near tick 0 would
+            // have no room to look back.
+            let near =
+                |time: u64| time.abs_diff(self.now) < TICKS_PER_SECOND && time >= POWER_ON / 2;
             let in_step = (POWER_ON..NEVER / 8).contains(&self.now)
                 && self.ppu.beam_time().is_none_or(near)
                 && near(self.apu.time())
-                && near(self.timer.time());
+                && near(self.timer.time())
+                && self.oam_dma.has_caught_up(self.now);
             if !in_step {
                 archive.reject("now");
             }

@@ -1,7 +1,8 @@
 //! Saved states: exact at any cycle, and harmless when they are wrong.
 
 use crate::programs::{Random, assert_same_state, console, random_rom, rom};
-use tritboy_gameboy::{CYCLES_PER_FRAME, Events, Model, StateError};
+use std::ops::Range;
+use tritboy_gameboy::{CYCLES_PER_FRAME, Cartridge, Config, Events, GameBoy, Model, StateError};
 
 #[test]
 fn a_run_saved_and_loaded_at_any_cycle_goes_on_as_one_that_was_not() {
@@ -55,45 +56,102 @@ fn a_wrong_state_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn a_damaged_state_is_refused_or_runs() {
-    let (mut refused, mut ran) = (0, 0);
-    for seed in 0..24 {
-        let (rom, model, mut random) = (
-            random_rom(seed),
-            Model::ALL[seed as usize % 8],
-            Random::new(seed),
+fn a_state_from_inside_a_boot_rom_asks_for_it() {
+    let (game, mut config) = (rom(&[], false), Config::new(Model::Dmg));
+    config.boot_rom = Some(vec![0; 0x100]);
+    let mut booting = GameBoy::new(Cartridge::new(game.clone()).unwrap(), &config).unwrap();
+    let own = booting.save_state();
+    let foreign = [b"SAME", &own[4..]].concat();
+    for state in [own, foreign] {
+        assert_eq!(booting.load_state(&state), Ok(()));
+        assert_eq!(
+            console(&game, Model::Dmg, true).load_state(&state),
+            Err(StateError::NeedsBootRom)
         );
-        let mut gameboy = console(&rom, model, true);
-        gameboy.run(200_000 + random.below(CYCLES_PER_FRAME), Events::empty());
-        let state = gameboy.save_state();
-        // The values of the short fields, which is where the chips' counters are.
-        let short_field = |&at: &usize| {
-            state[at - 1].is_ascii_lowercase()
-                && (1..=8).contains(&state[at])
-                && state[at + 1..at + 4] == [0; 3]
-        };
-        let fields: Vec<usize> = (1..state.len() - 12).filter(short_field).collect();
+    }
+}
+
+/// The values in `within` that are single numbers, at any depth; `None` if it is not all records.
+fn numbers_in(state: &[u8], within: Range<usize>) -> Option<Vec<Range<usize>>> {
+    let (mut numbers, mut at) = (Vec::new(), within.start);
+    while at < within.end {
+        let name = state.get(at + 1..at + 1 + usize::from(state[at]))?;
+        name.first().filter(|first| first.is_ascii_lowercase())?;
+        let start = at + 1 + name.len() + 4;
+        let length = u32::from_le_bytes(*state[start - 4..].first_chunk()?) as usize;
+        at = Some(start + length).filter(|&end| end <= within.end)?;
+        match length {
+            1..=8 => numbers.push(start..at),
+            _ => numbers.extend(numbers_in(state, start..at).unwrap_or_default()),
+        }
+    }
+    Some(numbers)
+}
+
+/// A console in the middle of a random program, its state, and where that has numbers.
+fn state_to_damage(seed: u64) -> (GameBoy, Vec<u8>, Vec<Range<usize>>) {
+    let mut gameboy = console(&random_rom(seed), Model::ALL[seed as usize % 8], true);
+    gameboy.run(
+        200_000 + Random::new(seed).below(CYCLES_PER_FRAME),
+        Events::empty(),
+    );
+    gameboy.set_sample_rate(Some(48_000.0));
+    let state = gameboy.save_state();
+    let length = u32::from_le_bytes(*state[16..].first_chunk().unwrap()) as usize;
+    let numbers = numbers_in(&state, 20..20 + length).unwrap();
+    assert!(numbers.len() > 200);
+    (gameboy, state, numbers)
+}
+
+/// Returns whether the state was accepted, in which case it has run for a frame.
+fn loads_and_runs(gameboy: &GameBoy, state: &[u8]) -> bool {
+    let mut copy = gameboy.clone();
+    let accepted = copy.load_state(state).is_ok();
+    if accepted {
+        let until = copy.cycles() + CYCLES_PER_FRAME;
+        copy.run(until, Events::empty());
+        assert!(copy.cycles() >= until);
+        copy.save_state();
+    }
+    accepted
+}
+
+#[test]
+fn a_damaged_state_is_refused_or_runs() {
+    let mut ran = 0;
+    for seed in 0..24 {
+        let ((gameboy, state, numbers), mut random) = (state_to_damage(seed), Random::new(seed));
         for _ in 0..150 {
             let mut damaged = state.clone();
             for _ in 0..3 {
-                let field = fields[random.below(fields.len() as u64) as usize];
-                damaged[field + 4 + random.below(state[field].into()) as usize] = random.byte();
+                let number = &numbers[random.below(numbers.len() as u64) as usize];
+                damaged[number.start + random.below(number.len() as u64) as usize] = random.byte();
             }
-            let mut copy = gameboy.clone();
-            copy.set_sample_rate(Some(48_000.0));
-            match copy.load_state(&damaged) {
-                Ok(()) => {
-                    let until = copy.cycles() + CYCLES_PER_FRAME;
-                    copy.run(until, Events::empty());
-                    assert!(copy.cycles() >= until);
-                    copy.save_state();
-                    ran += 1;
-                }
-                Err(_) => refused += 1,
-            }
+            ran += usize::from(loads_and_runs(&gameboy, &damaged));
         }
     }
-    assert!(refused > 100 && ran > 100, "{refused} refused, {ran} ran");
+    assert!((100..3500).contains(&ran), "{ran}");
+}
+
+/// Random bytes hardly ever make a time of 0, or the one that means "never".
+#[test]
+fn a_state_with_any_number_at_an_extreme_is_refused_or_runs() {
+    for seed in [1, 6] {
+        let (gameboy, state, numbers) = state_to_damage(seed);
+        let mut ran = 0;
+        for number in &numbers {
+            let extremes: &[u64] = match number.len() {
+                8 => &[0, 1 << 60, u64::MAX / 4],
+                _ => &[0, u64::MAX],
+            };
+            for extreme in extremes {
+                let mut damaged = state.clone();
+                damaged[number.clone()].copy_from_slice(&extreme.to_le_bytes()[..number.len()]);
+                ran += usize::from(loads_and_runs(&gameboy, &damaged));
+            }
+        }
+        assert!(ran > numbers.len(), "{ran}");
+    }
 }
 
 /// Counts in BC for ever, and counts frames at $C000 and in cartridge RAM.
