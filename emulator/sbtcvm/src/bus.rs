@@ -4,9 +4,21 @@ use tritboy_ternary::port::{BUFFERS, PIPES, RANDOM};
 use tritboy_ternary::{Rom, Word};
 
 use crate::Cpu;
+use crate::archive::{Reader, StateError, Writer};
 use crate::queue::Queue;
 use crate::random::Random;
-use crate::state::{Reader, StateError, Writer};
+
+// A random number generator's registers.
+const START: usize = 0;
+const END: usize = 1;
+const GET: usize = 2;
+
+// A buffer's.
+const WRITE_HEAD: usize = 0;
+const WRITE_TAIL: usize = 1;
+const READ_HEAD: usize = 2;
+const READ_TAIL: usize = 3;
+const RESET: usize = 4;
 
 /// A CPU with the devices that no other sees.
 #[derive(Clone, PartialEq, Eq)]
@@ -38,13 +50,13 @@ impl Bus {
 
     pub(crate) fn write(&mut self, port: Word, value: Word) {
         self.latches[port.index()] = value;
-        if let Some((unit, bound @ (0 | 1))) = RANDOM.locate(port.get()) {
+        if let Some((unit, bound @ (START | END))) = RANDOM.locate(port.get()) {
             self.ranges[unit][bound] = value;
         } else if let Some((unit, register)) = BUFFERS.locate(port.get()) {
             match register {
-                0 => self.buffers[unit].push_head(value),
-                1 => self.buffers[unit].push_tail(value),
-                4 => self.buffers[unit].clear(),
+                WRITE_HEAD => self.buffers[unit].push_head(value),
+                WRITE_TAIL => self.buffers[unit].push_tail(value),
+                RESET => self.buffers[unit].clear(),
                 _ => {}
             }
         }
@@ -57,9 +69,9 @@ impl Bus {
             BUFFERS.locate(number),
             PIPES.locate(number),
         ) {
-            (Some((unit, 2)), ..) => random.between(self.ranges[unit]),
-            (_, Some((unit, 2)), _) => self.buffers[unit].pop_head(),
-            (_, Some((unit, 3)), _) => self.buffers[unit].pop_tail(),
+            (Some((unit, GET)), ..) => random.between(self.ranges[unit]),
+            (_, Some((unit, READ_HEAD)), _) => self.buffers[unit].pop_head(),
+            (_, Some((unit, READ_TAIL)), _) => self.buffers[unit].pop_tail(),
             (.., Some((unit, _))) => self.inboxes[unit].pop_head(),
             _ => self.latches[port.index()],
         }

@@ -3,8 +3,9 @@
 use tritboy_ternary::{Cell, Opcode, Rom, StackAction, Word};
 
 use crate::Exception;
-use crate::state::{Reader, StateError, Writer};
+use crate::archive::{Reader, StateError, Writer};
 
+/// The words that a stack holds.
 const STACK_WORDS: usize = 9842;
 
 /// One of the machine's two identical CPUs.
@@ -52,9 +53,11 @@ pub struct Cpu {
     r2: Word,
     fast_ports: [Word; 3],
     last_exception: Word,
+    /// What the last instruction raised, which the next must catch.
     pending: Option<Exception>,
     stacks: [Vec<Word>; 6],
     cells: Box<[Decoded; Word::COUNT]>,
+    /// The inst halves as they were written, since many numbers decode to `null`.
     insts: Vec<Word>,
 }
 
@@ -104,11 +107,6 @@ impl Cpu {
     /// `f1`, `f2` and `f3`: the ports that the `fopwri` instructions write to.
     pub fn fast_ports(&self) -> [Word; 3] {
         self.fast_ports
-    }
-
-    /// The exception that the last instruction raised, which the next must catch.
-    pub fn pending_exception(&self) -> Option<Exception> {
-        self.pending
     }
 
     /// Stacks 1 to 6, each from the bottom up. SSTNPL keeps return addresses on the first.

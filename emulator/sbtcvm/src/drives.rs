@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tritboy_ternary::{Disk, DiskFile, DiskFull, Rom};
 
-use crate::state::{Reader, StateError, Writer};
+use crate::archive::{Reader, StateError, Writer};
 use crate::{Cpu, Processor};
 
 const RAM_DRIVE: usize = 2;
@@ -35,13 +35,15 @@ pub trait DiskLibrary: Send + Sync {
     fn open(&self, name: &str) -> Result<Volume, MountError>;
 
     /// Stores changed files in an image, leaving its other files as they are. Returns whether
-    /// they are safe; if not, the machine offers them again the next time that it saves.
+    /// they are safe; if not, the machine offers them again the next time that it saves, for as long
+    /// as the disk stays in its drive.
     fn save(&self, id: &str, files: &[DiskFile]) -> bool;
 }
 
 /// How a file differs from the host's copy.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
+    /// Its contents are final.
     Written,
     /// Upstream's `membak` stores memory itself, not a copy. The file goes on changing with this
     /// CPU's memory until that is next replaced, and SBTCVM-DOS relies on it.
@@ -209,9 +211,12 @@ impl Drives {
     }
 
     pub(crate) fn load(input: &mut Reader) -> Result<Self, StateError> {
-        let mut drives = Vec::new();
+        let mut drives: Vec<Drive> = Vec::new();
         for _ in 0..input.count(RAM_DRIVE + 1)? {
             let (number, id) = (input.choice(RAM_DRIVE + 1)?, input.text()?);
+            if drives.iter().any(|drive| drive.number == number) {
+                return Err(StateError::Damaged);
+            }
             let (mut disk, mut changes) = (Disk::new(&input.text()?), BTreeMap::new());
             for _ in 0..input.count(Disk::MAX_FILES)? {
                 let name = input.text()?;

@@ -19,7 +19,16 @@
 //! assert_eq!((machine.take_text().as_str(), machine.cycles()), ("x", 3));
 //! # Ok::<(), tritboy_ternary::FormatError>(())
 //! ```
+//!
+//! | For | See |
+//! |---|---|
+//! | The display | [`Machine::draw`]; for a terminal, [`Machine::take_printed`] |
+//! | Sound | [`Machine::set_sample_rate`], [`Machine::take_samples`] |
+//! | Disks | [`Config::disks`], [`DiskLibrary`], [`Machine::save_disks`] |
+//! | States | [`Machine::save_state`], [`Machine::load_state`] |
+//! | Debugging | [`Machine::cpu`], [`Machine::cpu_mut`] |
 
+mod archive;
 mod bus;
 mod config;
 mod cpu;
@@ -34,10 +43,10 @@ mod queue;
 mod random;
 mod shell;
 mod sound;
-mod state;
 mod surface;
 mod tty;
 
+pub use archive::StateError;
 pub use config::{Config, DEFAULT_CLOCK_HZ, Devices, Keyboard};
 pub use cpu::{Cpu, Processor};
 pub use drives::{DiskLibrary, MountError, Volume};
@@ -45,5 +54,4 @@ pub use exception::{Exception, Halt};
 pub use machine::{Machine, Pause, Picture};
 pub use mouse::MouseButton;
 pub use plotter::FRAMES_PER_SECOND;
-pub use state::StateError;
 pub use tty::{Color, Printed};

@@ -1,7 +1,7 @@
 //! The whole machine: its clock, and what its host can do with it.
 
 mod ports;
-mod snapshot;
+mod saved_state;
 
 use std::num::NonZeroU32;
 
@@ -127,6 +127,7 @@ impl Machine {
             .unwrap_or(Pause::Limit)
     }
 
+    /// Runs the main CPU until it needs the bus, or for `budget` cycles.
     #[inline]
     fn run_main(&mut self, budget: u64) -> Option<Pause> {
         let (used, exit) = self.buses[0].cpu.run(budget);
@@ -219,7 +220,8 @@ impl Machine {
         &mut self.buses[processor as usize].cpu
     }
 
-    /// Types characters. `'\n'` is Enter and `'\u{8}'` Backspace; those with no code are left out.
+    /// Types characters. `'\n'` is Enter and `'\u{8}'` Backspace; those with no code are left
+    /// out, and so are any past 1,048,576 that are waiting.
     pub fn type_text(&mut self, typed: &str) {
         self.idle = Some(IdleWatch::default());
         let codes = typed.chars().filter_map(text::encode);
@@ -256,7 +258,7 @@ impl Machine {
         self.mouse.button(button, pressed, self.plotter.mode());
     }
 
-    /// Takes what was printed since the last take, with its colours.
+    /// Takes what was printed since the last take, with its colours. It piles up until it is taken.
     pub fn take_printed(&mut self) -> Vec<Printed> {
         std::mem::take(&mut self.tty.printed)
     }
@@ -287,7 +289,8 @@ impl Machine {
         }
     }
 
-    /// Sets the samples in an emulated second, from 1 to a million, or as at first, makes none.
+    /// Samples to make per emulated second, from 1 to a million, or `None` (as at first) to make no
+    /// sound. They pile up until they are taken.
     pub fn set_sample_rate(&mut self, rate: Option<f64>) {
         self.sound.set_sample_rate(rate);
     }

@@ -2,10 +2,10 @@
 
 use tritboy_ternary::{Word, port};
 
+use crate::archive::{Reader, StateError, Writer};
 use crate::font::{CELL_HEIGHT, CELL_WIDTH};
 use crate::plotter::Mode;
 use crate::queue::Queue;
-use crate::state::{Reader, StateError, Writer};
 use crate::tty;
 
 /// A mouse button, or a step of the wheel, which is pressed and released like one.

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use tritboy_ternary::{Word, port};
 
+use crate::archive::{Reader, StateError, Writer};
 use crate::queue::QUEUE_LIMIT;
-use crate::state::{Reader, StateError, Writer};
 use crate::surface::{Point, Surface};
 
 /// How often the plotter draws.
@@ -105,6 +105,7 @@ pub(crate) struct Plotter {
     on: bool,
     pen: Pen,
     queue: VecDeque<Item>,
+    /// While the plotter is on, the display and the active surface exist.
     surfaces: [Option<Surface>; SURFACES],
     active: usize,
     /// How many frames since power-on have had their turn.
@@ -188,6 +189,7 @@ impl Plotter {
         self.frames_done = frame;
     }
 
+    /// Draws from the queue, as if so many frames had come.
     pub(crate) fn draw_frames(&mut self, frames: u64) {
         for _ in 0..frames {
             if !self.on || self.queue.is_empty() {
@@ -260,7 +262,8 @@ impl Plotter {
         for surface in &mut plotter.surfaces {
             *surface = input.option(|input| Surface::load(input, mode.window))?;
         }
-        if plotter.on == plotter.display().is_some() {
+        let exists = |index: usize| plotter.surfaces[index].is_some();
+        if [DISPLAY, plotter.active].map(exists) == [plotter.on; 2] {
             Ok(plotter)
         } else {
             Err(StateError::Damaged)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use tritboy_ternary::Word;
 
-use crate::state::{Reader, StateError, Writer};
+use crate::archive::{Reader, StateError, Writer};
 
 /// Upstream's queues grow until the host runs out of memory. Ours drop what is written past this.
 pub(crate) const QUEUE_LIMIT: usize = 1 << 20;

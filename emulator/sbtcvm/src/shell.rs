@@ -2,9 +2,9 @@
 
 use tritboy_ternary::{Disk, Word, port, text};
 
+use crate::archive::{Reader, StateError, Writer};
 use crate::drives::Drives;
 use crate::queue::Queue;
-use crate::state::{Reader, StateError, Writer};
 use crate::{Cpu, MountError, Processor};
 
 /// Characters past this are not added to a command line.
@@ -26,10 +26,16 @@ return, quit          ask the program to go back, or to end
 struct Refusal {
     status: i32,
     message: String,
+    /// Whether the usual prompt follows.
+    prompt: bool,
 }
 
 fn refuse<T>(status: i32, message: String) -> Result<T, Refusal> {
-    Err(Refusal { status, message })
+    Err(Refusal {
+        status,
+        message,
+        prompt: true,
+    })
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -102,11 +108,10 @@ impl Shell {
         let line = std::mem::take(&mut self.line);
         let words: Vec<&str> = line.split(' ').collect();
         let mut prompt = true;
-        if let Err(Refusal { status, message }) = self.run_command(&words, drives, cpus) {
-            self.status = Word::wrapping(status);
-            self.print(&(message + "\n"));
-            // Upstream gives no prompt after an image that it could not find.
-            prompt = !matches!(status, -21 | -41) || !words[0].starts_with("dmnt");
+        if let Err(refusal) = self.run_command(&words, drives, cpus) {
+            self.status = Word::wrapping(refusal.status);
+            self.print(&(refusal.message + "\n"));
+            prompt = refusal.prompt;
         }
         if prompt && !self.quiet {
             self.print(">");
@@ -147,7 +152,8 @@ impl Shell {
                 );
             }
             ("rstld" | "garstld", [drive, name, ..]) => {
-                if load(drives, drive, name, processor, cpus)? && processor == Processor::Main {
+                if reset_into(drives, drive, name, processor, cpus)? && processor == Processor::Main
+                {
                     self.restart(false);
                 }
             }
@@ -251,15 +257,18 @@ fn mount(
     drives
         .mount(number, name, cpus)
         .or_else(|error| match error {
-            MountError::NotFound => {
-                refuse(status - 1, format!("ERROR: disk image '{name}' not found."))
-            }
+            // Upstream gives no prompt after an image that it could not find.
+            MountError::NotFound => Err(Refusal {
+                status: status - 1,
+                message: format!("ERROR: disk image '{name}' not found."),
+                prompt: false,
+            }),
             MountError::Faulty(reason) => refuse(status - 2, format!("TDSK1 Fault: '{reason}'")),
         })
 }
 
 /// Resets a CPU into a file, and says whether it did.
-fn load(
+fn reset_into(
     drives: &mut Drives,
     drive: &str,
     name: &str,

@@ -7,8 +7,8 @@
 use tritboy_ternary::Word;
 
 use crate::Processor;
+use crate::archive::{Reader, StateError, Writer};
 use crate::random::Random;
-use crate::state::{Reader, StateError, Writer};
 
 const CHIP_RATE: u64 = 22_050;
 /// Time is counted in the chip's samples, with this many bits of fraction.
@@ -18,6 +18,7 @@ pub(crate) const TICKS_PER_SECOND: u64 = CHIP_RATE << FRACTION_BITS;
 const AMPLITUDE: f32 = 8000.0;
 const NOISE_LEVEL: f32 = 0.75;
 
+// A channel's registers. The one after these stops it.
 const WAVE: usize = 0;
 const VOLUME: usize = 1;
 const PAN: usize = 2;
@@ -39,11 +40,13 @@ struct Note {
 impl Note {
     /// The level, from -1 to 1, of the note's `index`th sample at the chip's rate.
     fn level(&self, index: u64) -> f32 {
+        // A word is less than the chip's rate, so no period is 0.
         let period = CHIP_RATE / u64::from(self.settings[FREQUENCY].get().unsigned_abs()).max(1);
         let phase = (index % period) as f32 / period as f32;
         let duty = (self.settings[PULSE].get() as f32 / 10.0).clamp(0.01, 0.99);
         let pulse = |duty: f32| if phase < duty { 1.0 } else { -1.0 };
         let ramps = |peak: f32| 2.0 * (phase / peak).min((1.0 - phase) / (1.0 - peak)) - 1.0;
+        // Square, triangle, saw, pulse, skewed triangle, noise.
         match self.settings[WAVE].get() {
             ..=0 => pulse(0.5),
             1 => ramps(0.5),
@@ -123,7 +126,7 @@ impl Sound {
     }
 
     /// Goes on with the listener of the sound that this replaces.
-    pub(crate) fn succeed(&mut self, old: &mut Self) {
+    pub(crate) fn take_listener_of(&mut self, old: &mut Self) {
         self.listener = old.listener.take().map(|listener| Listener {
             next: self.now.next_multiple_of(listener.step),
             ..listener

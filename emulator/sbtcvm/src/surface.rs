@@ -2,7 +2,7 @@
 
 use tritboy_ternary::Word;
 
-use crate::state::{Reader, StateError, Writer};
+use crate::archive::{Reader, StateError, Writer};
 
 /// The level of a colour component, for triads -13 to 13.
 const LEVELS: [u32; 27] = [

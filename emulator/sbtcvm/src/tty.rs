@@ -2,8 +2,8 @@
 
 use tritboy_ternary::{Word, port, text};
 
+use crate::archive::{Reader, StateError, Writer};
 use crate::font::{CELL_HEIGHT, CELL_WIDTH, glyph};
-use crate::state::{Reader, StateError, Writer};
 
 pub(crate) const COLUMNS: usize = 81;
 pub(crate) const ROWS: usize = 25;

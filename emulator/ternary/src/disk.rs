@@ -104,7 +104,8 @@ impl Disk {
             .map(|file| &file.rom)
     }
 
-    /// Replaces a file in its place, or adds one at the end. See [`Self::is_valid_name`].
+    /// Replaces a file in its place, or adds one at the end. Check the name with
+    /// [`Self::is_valid_name`] first, or the image may not read back.
     pub fn put(&mut self, name: &str, rom: Rom) -> Result<(), DiskFull> {
         match self.files.iter().position(|file| file.name == name) {
             Some(index) => self.files[index].rom = rom,

@@ -3,6 +3,9 @@
 //! The emulator and the assembler share this crate. The parsers take decoded text, so that the
 //! caller deals with byte-order marks and encodings.
 //!
+//! [`Word`] is the machine's only data type. [`Rom`], [`Disk`] and [`VmConf`] are its files, and
+//! [`Opcode`], [`port`] and [`text`] say what the words in them mean.
+//!
 //! ```
 //! use tritboy_ternary::{Opcode, Rom, Word, text};
 //!

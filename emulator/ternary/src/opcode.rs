@@ -137,6 +137,7 @@ pub enum StackAction {
 }
 
 impl StackAction {
+    /// In the order of the variants, and then the aliases.
     const NAMES: [(&str, Self); 10] = [
         ("pop1", Self::Pop1),
         ("pop2", Self::Pop2),

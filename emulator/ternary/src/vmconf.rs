@@ -17,7 +17,7 @@ pub struct VmConf {
     pub name: Option<String>,
     /// Whether `cocpu_halt` is false, so that the coprocessor runs from power-on.
     pub coprocessor_runs: bool,
-    /// The lines that mean nothing, which upstream passes over in silence.
+    /// The first 20 lines that mean nothing, which upstream passes over in silence.
     pub ignored: Vec<FormatError>,
 }
 

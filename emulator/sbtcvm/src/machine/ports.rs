@@ -11,7 +11,10 @@ use crate::{Devices, Keyboard, Processor};
 impl Machine {
     /// Whether a port has a device on this machine. The rest are only latches.
     fn is_fitted(&self, port: i32) -> bool {
-        self.devices == Devices::All || !matches!(port, 6..=9 | 200..=527)
+        const FIRST_SOUND: i32 = SOUND.port(0, 0);
+        // Colour; then sound, the mouse and the plotter.
+        self.devices == Devices::All
+            || !matches!(port, port::TEXT_COLOR..=port::TTY_HAS_COLOR | FIRST_SOUND..=port::PLOT_SELECT)
     }
 
     pub(super) fn write(&mut self, from: Processor, port: Word, value: Word) {
@@ -32,6 +35,7 @@ impl Machine {
         }
     }
 
+    /// A write to the devices that only the main CPU has.
     fn write_main(&mut self, port: Word, value: Word) {
         match port.get() {
             port::TTY_READ if self.keyboard == Keyboard::Live => self.keys.clear(),
@@ -87,6 +91,7 @@ impl Machine {
         self.buses[from as usize].read(port, &mut self.random[from as usize])
     }
 
+    /// A read of the devices that only the main CPU has; `None` if none of them answers.
     fn read_main(&mut self, port: i32) -> Option<Word> {
         Some(match port {
             port::TTY_READ if self.keys.is_empty() => Word::ZERO,
@@ -121,6 +126,7 @@ impl Machine {
         }
     }
 
+    /// Notes a poll that found no input. True, once, when the program is sure never to do more.
     pub(super) fn waits_for_ever(&mut self) -> bool {
         if self.idle.is_none() {
             return false;

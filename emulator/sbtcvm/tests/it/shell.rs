@@ -92,6 +92,7 @@ fn the_interactive_mode_echoes_and_prompts() {
     let expected =
         "\nSBTVDI Serial Console: rev: 1.1\n>dmnt0 x\nERROR: disk image 'x' not found.\nquit\n>";
     assert_eq!(session(0, &["dmnt0 x", "quit"]), (expected.to_owned(), 2));
+    assert!(session(0, &["dmnt0 x", "dmnt2"]).0.ends_with("mode!\n>"));
 }
 
 #[test]

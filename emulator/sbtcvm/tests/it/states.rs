@@ -101,6 +101,28 @@ fn bad_states_are_refused_without_harm() {
     assert!(target.save_state() == before);
 }
 
+#[test]
+fn a_state_that_no_run_could_reach_is_refused() {
+    let mut target = machine("out 500 30; goto @2");
+    target.run(20);
+    let state = target.save_state();
+    let mut load_with = |at: usize, bytes: &[u8]| {
+        let mut altered = state[..state.len() - 4].to_vec();
+        altered[at..][..bytes.len()].copy_from_slice(bytes);
+        altered.extend(crc32fast::hash(&altered).to_le_bytes());
+        target.load_state(&altered)
+    };
+    let cycles = 27;
+    assert_eq!(load_with(cycles, &[0x10; 8]), Ok(()));
+    assert_eq!(load_with(cycles, &[0xFF; 8]), Err(StateError::Damaged));
+    // The plotter's mode, that it is on, and its active surface.
+    let plotter = state
+        .windows(3)
+        .rposition(|bytes| bytes == [30, 1, 13])
+        .unwrap();
+    assert_eq!(load_with(plotter + 2, &[14]), Err(StateError::Damaged));
+}
+
 fn next(seed: &mut u64) -> usize {
     *seed = seed
         .wrapping_mul(6364136223846793005)

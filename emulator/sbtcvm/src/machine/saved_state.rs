@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 use tritboy_ternary::Word;
 
 use super::Machine;
+use crate::archive::{Reader, StateError, Writer};
 use crate::bus::Bus;
 use crate::drives::Drives;
 use crate::idle::IdleWatch;
@@ -14,9 +15,11 @@ use crate::queue::Queue;
 use crate::random::Random;
 use crate::shell::Shell;
 use crate::sound::{self, Sound};
-use crate::state::{Reader, StateError, Writer};
 use crate::tty::Tty;
 use crate::{Devices, Exception, Halt, Processor};
+
+/// No run gets this far, and a count near the end of its range would leave no cycles to run.
+const MOST_CYCLES: u64 = 1 << 62;
 
 impl Machine {
     /// The whole machine, mounted disks included, in a versioned format.
@@ -59,6 +62,9 @@ impl Machine {
         let mut loaded = self.clone();
         loaded.clock_hz = NonZeroU32::new(input.u32()?).ok_or(StateError::Damaged)?;
         loaded.cycles = input.u64()?;
+        if loaded.cycles > MOST_CYCLES {
+            return Err(StateError::Damaged);
+        }
         loaded.coprocessor_runs = input.flag()?;
         loaded.halt = input.option(load_halt)?;
         for (bus, random) in loaded.buses.iter_mut().zip(&mut loaded.random) {
@@ -76,7 +82,7 @@ impl Machine {
 
         // What belongs to the host carries over.
         loaded.tty.printed = std::mem::take(&mut self.tty.printed);
-        loaded.sound.succeed(&mut self.sound);
+        loaded.sound.take_listener_of(&mut self.sound);
         loaded.drives.library = self.drives.library.take();
         loaded.idle = Some(IdleWatch::default());
         *self = loaded;
