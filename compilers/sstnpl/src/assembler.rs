@@ -7,9 +7,10 @@ use tritboy_source::{Diagnostic, FileId};
 use tritboy_ternary::{Opcode, Word, mnemonics};
 
 use crate::piece::Piece;
-use crate::session::{Session, suggest};
+use crate::report::{Parsed, suggest};
+use crate::session::Session;
 use crate::unit::{Include, Item, Operand, Role, Unit};
-use crate::value::{self, Parsed};
+use crate::value;
 
 /// Each instruction's opcode, and its operand if its name gives one.
 static INSTRUCTIONS: LazyLock<BTreeMap<String, (Opcode, Option<Word>)>> = LazyLock::new(|| {
@@ -66,7 +67,8 @@ fn statement(session: &mut Session, unit: &mut Unit, line: Piece) -> Parsed<()> 
         };
     }
     if !label.is_empty() {
-        unit.items.push(Item::Label(label.text.into(), label.span));
+        let item = Item::Label(label.text.into(), label.span);
+        unit.add(item, line.span, &mut session.report);
     }
 
     let cell = |inst, data| Item::Cell {
@@ -96,8 +98,10 @@ fn statement(session: &mut Session, unit: &mut Unit, line: Piece) -> Parsed<()> 
         (_, "include" | "includeas") => {
             let included = include(session, keyword, argument);
             unit.incomplete |= !matches!(included, Ok(Some(_)));
-            unit.items.extend(included?.map(Item::Include));
-            return Ok(());
+            let Some(included) = included? else {
+                return Ok(());
+            };
+            Item::Include(included)
         }
         _ => Item::Constant(
             keyword.text["v>".len()..].into(),
@@ -105,7 +109,7 @@ fn statement(session: &mut Session, unit: &mut Unit, line: Piece) -> Parsed<()> 
             keyword.span,
         ),
     };
-    unit.items.push(item);
+    unit.add(item, line.span, &mut session.report);
     Ok(())
 }
 

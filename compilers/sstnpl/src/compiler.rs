@@ -4,6 +4,7 @@
 //! every command makes exactly the instructions that upstream's compiler makes.
 
 mod arguments;
+mod counting;
 mod flow;
 mod lines;
 mod names;
@@ -14,14 +15,14 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use tritboy_source::{FileId, Span};
-use tritboy_ternary::{Opcode, Word, port};
+use tritboy_ternary::{Opcode, port};
 
-use crate::module::Module;
+use crate::assembler;
+use crate::include::Module;
 use crate::piece::Piece;
-use crate::session::{Session, suggest};
+use crate::report::{Parsed, suggest};
+use crate::session::Session;
 use crate::unit::{Interface, Item, Local, Operand, Role, Unit};
-use crate::value::Parsed;
-use crate::{assembler, link};
 
 /// What a command's keyword stands for.
 #[derive(Clone, Copy)]
@@ -69,7 +70,6 @@ struct Compiler<'a, 'session> {
     /// The statement being compiled, and the role of its cells.
     span: Span,
     role: Role,
-    cells: usize,
 }
 
 pub(crate) fn compile(session: &mut Session, file: FileId, text: &str) -> Unit {
@@ -87,7 +87,6 @@ pub(crate) fn compile(session: &mut Session, file: FileId, text: &str) -> Unit {
         blocks: Vec::new(),
         span: Span::new(file, 0..0),
         role: Role::Code,
-        cells: 0,
     };
     compiler.emit(Opcode::FopSet1, port::TTY_WRITE);
     compiler.emit(Opcode::FopSet2, port::PACKED_ART);
@@ -117,7 +116,7 @@ impl Compiler<'_, '_> {
                 return assembler::assemble_line(self.session, &mut self.unit, argument);
             }
             Some(Command::Marker) => {
-                return self.unit.items.push(Item::Marker(argument.text.to_owned()));
+                return self.add(Item::Marker(argument.text.to_owned()));
             }
             None => unknown_command(keyword),
         };
@@ -129,18 +128,18 @@ impl Compiler<'_, '_> {
         }
     }
 
+    fn add(&mut self, item: Item) {
+        self.unit.add(item, self.span, &mut self.session.report);
+    }
+
     fn cell(&mut self, inst: Operand, data: Operand) {
-        self.cells += 1;
-        if self.cells <= Word::COUNT {
-            self.unit.items.push(Item::Cell {
-                inst,
-                data,
-                role: self.role,
-                span: self.span,
-            });
-        } else if !self.session.report.is_stopped() {
-            self.session.report.stop(link::too_large(self.span));
-        }
+        let (role, span) = (self.role, self.span);
+        self.add(Item::Cell {
+            inst,
+            data,
+            role,
+            span,
+        });
     }
 
     fn emit(&mut self, opcode: Opcode, operand: impl Into<Operand>) {
@@ -154,7 +153,7 @@ impl Compiler<'_, '_> {
 
     /// Gives a local the address of the next cell.
     fn place(&mut self, local: Local) {
-        self.unit.items.push(Item::Local(local));
+        self.add(Item::Local(local));
     }
 }
 

@@ -19,12 +19,14 @@
 
 mod assembler;
 mod compiler;
+mod include;
 mod limits;
 mod link;
-mod module;
 mod optimize;
 mod piece;
 mod program;
+mod report;
+mod scope;
 mod session;
 mod unit;
 mod value;

@@ -3,15 +3,16 @@
 //! Each copy of a unit has its own symbols and cannot see its includer's. Within one, the last
 //! definition of a name wins, wherever it is used.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use tritboy_source::{Diagnostic, Span};
 use tritboy_ternary::Word;
 
 use crate::limits;
-use crate::session::{Report, suggest, too_deep};
-use crate::unit::{Include, Item, LABEL_SUFFIX, Operand, Role, TABLE_SUFFIX, Unit};
+use crate::report::Report;
+use crate::scope::{Origin, Scope};
+use crate::unit::{Include, Item, Operand, Role, Unit};
 
 /// Half of a cell. Addresses stay apart from numbers so that the optimiser can move cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +48,9 @@ pub(crate) struct Label {
     /// With the prefixes of its includes.
     pub(crate) name: String,
     pub(crate) index: usize,
+    /// Its cell holds a variable or a literal.
     pub(crate) is_variable: bool,
+    pub(crate) is_literal: bool,
 }
 
 /// A whole program with its names resolved.
@@ -63,28 +66,12 @@ pub(crate) struct Image {
     pub(crate) exports: BTreeMap<Rc<str>, Value>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    Own,
-    /// From an include with a prefix.
-    Prefixed,
-    Imported,
-}
-
-#[derive(Clone, Copy)]
-struct Definition {
-    value: Value,
-    origin: Origin,
-}
-
-type Scope = HashMap<Rc<str>, Definition>;
-
 struct Linker<'a> {
     image: Image,
     report: &'a mut Report,
     work_left: usize,
     /// The unknown names that have been reported.
-    hinted: HashSet<(Rc<str>, Span)>,
+    undefined: HashSet<(Rc<str>, Span)>,
 }
 
 pub(crate) fn link(unit: &Unit, report: &mut Report) -> Image {
@@ -92,15 +79,9 @@ pub(crate) fn link(unit: &Unit, report: &mut Report) -> Image {
         image: Image::default(),
         report,
         work_left: limits::LINKED_ITEMS,
-        hinted: HashSet::new(),
+        undefined: HashSet::new(),
     };
-    let scope = linker.place(unit, "", 0);
-    let own = scope
-        .into_iter()
-        .filter(|(name, definition)| definition.origin == Origin::Own && !name.starts_with('.'));
-    linker.image.exports = own
-        .map(|(name, definition)| (name, definition.value))
-        .collect();
+    linker.image.exports = linker.place(unit, "", 0).exports(false).collect();
     let Image { labels, cells, .. } = &mut linker.image;
     for label in labels {
         label.is_variable = cells
@@ -110,29 +91,17 @@ pub(crate) fn link(unit: &Unit, report: &mut Report) -> Image {
     linker.image
 }
 
-pub(crate) fn too_large(span: Span) -> Diagnostic {
-    Diagnostic::error("the program does not fit in memory")
-        .label(span, "memory is full here")
-        .hint("there are 19683 cells, and each character of text and each table element takes one")
-}
-
 impl Linker<'_> {
     /// Puts a copy of a unit at the end of the image, and returns its symbols.
     fn place(&mut self, unit: &Unit, path: &str, depth: usize) -> Scope {
-        let mut scope = Scope::new();
+        let mut scope = Scope::default();
         let mut locals = vec![0; unit.locals];
         let mut cells = Vec::new();
         for namespace in &unit.namespaces {
             if self.spend(namespace.len(), None) {
-                let imported = |value| Definition {
-                    value: Value::Number(value),
-                    origin: Origin::Imported,
-                };
-                scope.extend(
-                    namespace
-                        .iter()
-                        .map(|(name, value)| (name.clone(), imported(*value))),
-                );
+                for (name, value) in namespace.iter() {
+                    scope.define(name.clone(), Value::Number(*value), Origin::Imported);
+                }
             }
         }
         for item in &unit.items {
@@ -140,13 +109,9 @@ impl Linker<'_> {
                 return scope;
             }
             let here = self.image.cells.len();
-            let own = |value| Definition {
-                value,
-                origin: Origin::Own,
-            };
             match item {
                 Item::Cell { span, .. } if here == Word::COUNT => {
-                    self.report.stop(too_large(*span))
+                    self.report.stop(limits::memory_full(*span))
                 }
                 &Item::Cell {
                     ref inst,
@@ -162,7 +127,7 @@ impl Linker<'_> {
                     });
                     cells.push((here, inst, data));
                 }
-                Item::Label(name, span) => {
+                Item::Label(name, span) | Item::Literal(name, span) => {
                     let Some(qualified) = self.join(path, name, *span) else {
                         continue;
                     };
@@ -170,11 +135,12 @@ impl Linker<'_> {
                         name: qualified,
                         index: here,
                         is_variable: false,
+                        is_literal: matches!(item, Item::Literal(..)),
                     });
-                    scope.insert(name.clone(), own(Value::Address(here)));
+                    scope.define(name.clone(), Value::Address(here), Origin::Own);
                 }
                 Item::Constant(name, Operand::Symbol(other, span), _)
-                    if !scope.contains_key(other) =>
+                    if scope.get(other).is_none() =>
                 {
                     let message = format!("`{other}` is not defined before this line");
                     self.report.add(
@@ -182,12 +148,12 @@ impl Linker<'_> {
                             .at(*span)
                             .hint("`v>` cannot look ahead: move it down"),
                     );
-                    scope.insert(name.clone(), own(Value::ZERO));
+                    scope.define(name.clone(), Value::ZERO, Origin::Own);
                 }
                 Item::Constant(name, operand, span) => {
                     let value =
                         self.resolve(operand, (*span, Role::Assembly), unit, &scope, &locals);
-                    scope.insert(name.clone(), own(value));
+                    scope.define(name.clone(), value, Origin::Own);
                 }
                 Item::Local(local) => locals[local.0] = here,
                 Item::Table(length) => self.image.tables.push((here, *length)),
@@ -215,7 +181,7 @@ impl Linker<'_> {
             span,
         } = include;
         if depth == limits::INCLUDE_DEPTH {
-            return self.report.stop(too_deep(*span));
+            return self.report.stop(limits::includes_too_deep(*span));
         }
         let Some(path) = self.join(path, prefix, *span) else {
             return;
@@ -225,36 +191,18 @@ impl Linker<'_> {
         } else {
             Origin::Prefixed
         };
-        for (name, definition) in self.place(unit, &path, depth + 1) {
-            let is_passed_on = match definition.origin {
-                Origin::Own => !name.starts_with('.'),
-                Origin::Prefixed => *is_module,
-                Origin::Imported => false,
-            };
-            if is_passed_on && let Some(name) = self.join(prefix, &name, *span) {
-                scope.insert(
-                    name.into(),
-                    Definition {
-                        origin,
-                        ..definition
-                    },
-                );
+        for (name, value) in self.place(unit, &path, depth + 1).exports(*is_module) {
+            if let Some(name) = self.join(prefix, &name, *span) {
+                scope.define(name.into(), value, origin);
             }
         }
     }
 
+    /// A name with its prefix, unless a limit has been passed.
     fn join(&mut self, prefix: &str, name: &str, span: Span) -> Option<String> {
         let length = prefix.len() + name.len();
         if length > limits::NAME_BYTES {
-            let message = format!(
-                "a name here is over the limit of {} characters",
-                limits::NAME_BYTES
-            );
-            self.report.stop(
-                Diagnostic::error(message)
-                    .at(span)
-                    .hint("the prefixes of includes count towards it"),
-            );
+            self.report.stop(limits::name_too_long(span));
         }
         self.spend(1 + length / 64, Some(span))
             .then(|| [prefix, name].concat())
@@ -264,16 +212,7 @@ impl Linker<'_> {
     fn spend(&mut self, work: usize, span: Option<Span>) -> bool {
         match self.work_left.checked_sub(work) {
             Some(left) => self.work_left = left,
-            None => {
-                let message = format!(
-                    "the program has over {} labels and symbols",
-                    limits::LINKED_ITEMS
-                );
-                let error =
-                    Diagnostic::error(message).hint("every copy of an included file counts");
-                self.report
-                    .stop(span.into_iter().fold(error, Diagnostic::at));
-            }
+            None => self.report.stop(limits::too_many_items(span)),
         }
         !self.report.is_stopped()
     }
@@ -289,56 +228,20 @@ impl Linker<'_> {
         let value = match operand {
             Operand::Number(word) => Value::Number(*word),
             Operand::Local(local) => Value::Address(locals[local.0]),
-            Operand::Symbol(name, span) => {
-                match scope.get(name).or_else(|| scope.get(name.trim_end())) {
-                    Some(definition) => definition.value,
-                    None => {
-                        // Looking for a likely name reads the whole scope.
-                        if !unit.incomplete
-                            && !self.report.is_stopped()
-                            && self.hinted.insert((name.clone(), *span))
-                        {
-                            self.report
-                                .add(undefined(name, *span, scope, role == Role::Assembly));
-                        }
-                        Value::ZERO
-                    }
+            Operand::Symbol(name, span) => scope.get(name).unwrap_or_else(|| {
+                if !unit.incomplete
+                    && !self.report.is_stopped()
+                    && self.undefined.insert((name.clone(), *span))
+                {
+                    self.report
+                        .add(scope.undefined(name, *span, role == Role::Assembly));
                 }
-            }
+                Value::ZERO
+            }),
         };
         if value == Value::Address(Word::COUNT) {
-            self.report.add(too_large(span));
+            self.report.add(limits::memory_full(span));
         }
         value
     }
-}
-
-fn undefined(name: &str, span: Span, scope: &Scope, in_assembly: bool) -> Diagnostic {
-    let (kind, suffix) = match name {
-        _ if in_assembly => ("symbol", ""),
-        _ if name.ends_with(LABEL_SUFFIX) => ("label", LABEL_SUFFIX),
-        _ if name.ends_with(TABLE_SUFFIX) => ("table", TABLE_SUFFIX),
-        _ => ("variable", ""),
-    };
-    let name = &name[..name.len() - suffix.len()];
-    let advice = match kind {
-        "symbol" if scope.contains_key(format!("{name}{LABEL_SUFFIX}").as_str()) => {
-            format!("in assembly an SSTNPL label is `>{name}{LABEL_SUFFIX}`")
-        }
-        "symbol" => "define it as a label or with `v>`; the ports' names need `head-nspin=stdnsp`"
-            .to_owned(),
-        _ if name.contains('.') => "check the prefix, and that its module declares this".to_owned(),
-        "table" => format!("declare it with `table {name},WIDTH,HEIGHT`"),
-        "variable" => format!("declare it with `var {name}=0`"),
-        _ => format!("declare it with `{kind} {name}`"),
-    };
-    let searched = scope.keys().filter(|_| scope.len() <= limits::SUGGESTIONS);
-    let alike = searched.filter_map(|known| known.strip_suffix(suffix));
-    let mut alike: Vec<&str> = alike
-        .filter(|known| in_assembly || !known.contains("--"))
-        .collect();
-    alike.sort_unstable();
-    Diagnostic::error(format!("there is no {kind} `{name}`"))
-        .at(span)
-        .hint(suggest(name, alike, &advice))
 }

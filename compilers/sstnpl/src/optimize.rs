@@ -3,12 +3,14 @@
 //! [`fixed`] finds the cells that a program can see as memory or as time; they are moved only in
 //! whole runs and never changed. The rest become a [`graph`] of blocks, which [`values`],
 //! [`liveness`] and [`peephole`] simplify until nothing changes. [`layout`] then orders the blocks
-//! so that few jumps are needed, and [`emit`] writes them, with each variable kept in the operand
-//! of an instruction that reads it.
+//! so that few jumps are needed, [`homes`] keeps each variable in the operand of an instruction
+//! that reads it, and [`emit`] writes the cells.
 
 mod emit;
 mod fixed;
 mod graph;
+mod homes;
+mod instruction;
 mod layout;
 mod lift;
 mod liveness;

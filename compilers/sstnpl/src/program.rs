@@ -30,6 +30,29 @@ pub struct Symbol {
     pub address: Word,
 }
 
+impl Symbol {
+    fn of(label: &Label) -> Option<Self> {
+        let name = label.name.as_str();
+        let (name, kind) = match (
+            name.strip_suffix(LABEL_SUFFIX),
+            name.strip_suffix(TABLE_SUFFIX),
+        ) {
+            _ if label.is_literal => return None,
+            (Some(name), _) => (name, SymbolKind::Label),
+            (_, Some(name)) => (name, SymbolKind::Table),
+            // The literals of a module that upstream built are plain labels.
+            _ if name.contains(['@', '*', ':', '$']) => return None,
+            _ if label.is_variable => (name, SymbolKind::Variable),
+            _ => (name, SymbolKind::Label),
+        };
+        Some(Self {
+            name: name.to_owned(),
+            kind,
+            address: Word::from_index(label.index)?,
+        })
+    }
+}
+
 /// A program, ready to run.
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -52,29 +75,7 @@ impl Program {
         let spans = image.cells.iter().map(|cell| {
             Some(cell.span).filter(|span| cell.role != Role::Variable && span.start != span.end)
         });
-        let symbols = image.labels.iter().filter_map(
-            |Label {
-                 name,
-                 index,
-                 is_variable,
-             }| {
-                let (name, kind) = match (
-                    name.strip_suffix(LABEL_SUFFIX),
-                    name.strip_suffix(TABLE_SUFFIX),
-                ) {
-                    (Some(name), _) => (name, SymbolKind::Label),
-                    (_, Some(name)) => (name, SymbolKind::Table),
-                    _ if name.contains(['@', '*', ':', '$']) => return None,
-                    _ if *is_variable => (name.as_str(), SymbolKind::Variable),
-                    _ => (name.as_str(), SymbolKind::Label),
-                };
-                Some(Symbol {
-                    name: name.to_owned(),
-                    kind,
-                    address: Word::from_index(*index)?,
-                })
-            },
-        );
+        let symbols = image.labels.iter().filter_map(Symbol::of);
         let entries = image
             .exports
             .iter()

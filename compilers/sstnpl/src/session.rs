@@ -1,79 +1,14 @@
 //! What lasts through one build: the files read so far, the diagnostics and the limits.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use tritboy_source::{Diagnostic, FileId, LoadError, Loader, Sources, Span, closest};
+use tritboy_source::{FileId, LoadError, Loader, Sources, Span};
 
 use crate::piece::Piece;
+use crate::report::{Parsed, Report};
 use crate::unit::{Namespace, Unit};
-use crate::value::Parsed;
 use crate::{assembler, compiler, limits};
-
-/// Errors and warnings, each said once however often its file is included.
-#[derive(Default)]
-pub(crate) struct Report {
-    diagnostics: Vec<Diagnostic>,
-    seen: HashSet<(Option<Span>, String)>,
-    errors: usize,
-    stopped: bool,
-}
-
-impl Report {
-    pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
-        let has_room = !self.stopped && (diagnostic.is_error() || self.wants_warnings());
-        if has_room
-            && self
-                .seen
-                .insert((diagnostic.span(), diagnostic.message.clone()))
-        {
-            self.errors += usize::from(diagnostic.is_error());
-            self.stopped = self.errors == limits::DIAGNOSTICS;
-            self.diagnostics.push(diagnostic);
-        }
-    }
-
-    /// Reports an error after which there is no sense in going on.
-    pub(crate) fn stop(&mut self, diagnostic: Diagnostic) {
-        self.add(diagnostic);
-        self.stopped = true;
-    }
-
-    pub(crate) fn check<T>(&mut self, result: Parsed<T>) -> Option<T> {
-        result.map_err(|diagnostic| self.add(diagnostic)).ok()
-    }
-
-    pub(crate) fn wants_warnings(&self) -> bool {
-        self.diagnostics.len() - self.errors < limits::DIAGNOSTICS
-    }
-
-    pub(crate) fn has_errors(&self) -> bool {
-        self.errors > 0
-    }
-
-    pub(crate) fn is_stopped(&self) -> bool {
-        self.stopped
-    }
-
-    pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
-        self.diagnostics
-            .sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
-        self.diagnostics
-    }
-}
-
-/// A hint that offers the known name most like `word`, or else says `otherwise`.
-pub(crate) fn suggest<'a>(
-    word: &str,
-    known: impl IntoIterator<Item = &'a str>,
-    otherwise: &str,
-) -> String {
-    let similar = closest(word, known.into_iter().take(limits::SUGGESTIONS));
-    similar.map_or_else(
-        || otherwise.to_owned(),
-        |name| format!("did you mean `{name}`?"),
-    )
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Language {
@@ -82,7 +17,7 @@ pub(crate) enum Language {
 }
 
 pub(crate) struct Session<'a> {
-    pub(crate) sources: &'a mut Sources,
+    sources: &'a mut Sources,
     loader: &'a dyn Loader,
     pub(crate) report: Report,
     /// What each path gave when each file asked for it.
@@ -112,14 +47,7 @@ impl<'a> Session<'a> {
     pub(crate) fn spend(&mut self, bytes: usize, span: Span) -> bool {
         match self.text_left.checked_sub(bytes) {
             Some(left) => self.text_left = left,
-            None => self.report.stop(
-                Diagnostic::error(format!(
-                    "the program is over the limit of {} MiB of text",
-                    limits::TEXT_BYTES >> 20
-                ))
-                .at(span)
-                .hint("the limit counts every file that is read and every macro that is expanded"),
-            ),
+            None => self.report.stop(limits::too_much_text(span)),
         }
         !self.report.is_stopped()
     }
@@ -192,7 +120,7 @@ impl<'a> Session<'a> {
                 return None;
             }
             if self.open.len() > limits::INCLUDE_DEPTH {
-                self.report.stop(too_deep(name.span));
+                self.report.stop(limits::includes_too_deep(name.span));
                 return None;
             }
         }
@@ -206,15 +134,6 @@ impl<'a> Session<'a> {
         self.units.insert((file, language), unit.clone());
         Some(unit)
     }
-}
-
-pub(crate) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!(
-        "includes are nested more than {} deep",
-        limits::INCLUDE_DEPTH
-    ))
-    .at(span)
-    .hint("include the inner files from the main one")
 }
 
 /// A file's name less its extension, in any letter case.

@@ -6,10 +6,20 @@ use std::rc::Rc;
 use tritboy_source::Span;
 use tritboy_ternary::Word;
 
+use crate::limits;
+use crate::report::Report;
+
 /// An SSTNPL label's name in assembly is its own with this added.
 pub(crate) const LABEL_SUFFIX: &str = "--label";
 /// Likewise for a table. A variable keeps its name.
 pub(crate) const TABLE_SUFFIX: &str = "--table";
+
+pub(crate) const NAME_RULE: &str = "a name is made of letters, digits and `_`";
+
+/// Whether SSTNPL can declare this.
+pub(crate) fn is_name(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
 
 /// An address that the compiler needs and the program cannot name.
 #[derive(Clone, Copy)]
@@ -69,6 +79,8 @@ pub(crate) enum Item {
     },
     /// Names the next cell.
     Label(Rc<str>, Span),
+    /// Names the next cell with the spelling of the literal in it.
+    Literal(Rc<str>, Span),
     /// Gives a local the address of the next cell.
     Local(Local),
     /// Says that programs may index so many cells from here.
@@ -110,10 +122,29 @@ pub(crate) type Namespace = Rc<[(Rc<str>, Word)]>;
 #[derive(Default)]
 pub(crate) struct Unit {
     pub(crate) items: Vec<Item>,
+    /// How many of the items are cells.
+    pub(crate) cells: usize,
     pub(crate) locals: usize,
     pub(crate) namespaces: Vec<Namespace>,
     pub(crate) header: Header,
     pub(crate) interface: Rc<Interface>,
     /// Something that it includes is missing, so an unknown name may be no fault of its own.
     pub(crate) incomplete: bool,
+}
+
+impl Unit {
+    /// Adds an item of the statement at `span`. What the linker would refuse is refused here, before
+    /// it has filled the host's memory.
+    pub(crate) fn add(&mut self, item: Item, span: Span, report: &mut Report) {
+        self.cells += usize::from(matches!(item, Item::Cell { .. }));
+        if report.is_stopped() {
+            // Nothing more will be linked.
+        } else if self.cells > Word::COUNT {
+            report.stop(limits::memory_full(span));
+        } else if self.items.len() == limits::LINKED_ITEMS {
+            report.stop(limits::too_many_items(Some(span)));
+        } else {
+            self.items.push(item);
+        }
+    }
 }

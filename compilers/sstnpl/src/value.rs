@@ -1,13 +1,11 @@
 //! Numbers, characters and text, as both languages write them.
 
-use tritboy_source::Diagnostic;
 use tritboy_ternary::{Word, text};
 
 use crate::piece::Piece;
+use crate::report::Parsed;
 
-pub(crate) type Parsed<T> = Result<T, Diagnostic>;
-
-/// An integer as Python reads it: spaces around it, a sign, and single `_` between digits.
+/// An integer as upstream, which is Python, reads it: spaces around it, a sign, and single `_` between digits.
 pub(crate) fn integer(text: &str) -> Option<i32> {
     let text = text.trim();
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
@@ -58,7 +56,7 @@ pub(crate) fn decimal(piece: Piece) -> Parsed<Word> {
     in_range(value, piece)
 }
 
-pub(crate) fn trits(piece: Piece) -> Parsed<Word> {
+fn trits(piece: Piece) -> Parsed<Word> {
     Word::from_trit_string(piece.text.trim()).ok_or_else(|| {
         piece
             .error(format!("`{}` is not a value", piece.text))

@@ -1,7 +1,9 @@
 //! The shapes of commands' arguments.
 
 use crate::piece::Piece;
-use crate::value::{self, Parsed};
+use crate::report::Parsed;
+use crate::unit::{NAME_RULE, is_name};
+use crate::value;
 
 /// Exactly `N` parts between commas, untrimmed. `form` shows them in an error.
 pub(super) fn split<'a, const N: usize>(
@@ -57,12 +59,7 @@ pub(super) fn leading_list(argument: Piece) -> (Piece, Piece) {
 /// A name that is being declared.
 pub(super) fn name(piece: Piece<'_>) -> Parsed<Piece<'_>> {
     let name = piece.trim();
-    if !name.is_empty()
-        && name
-            .text
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || c == '_')
-    {
+    if is_name(name.text) {
         return Ok(name);
     }
     let message = if name.is_empty() {
@@ -70,9 +67,7 @@ pub(super) fn name(piece: Piece<'_>) -> Parsed<Piece<'_>> {
     } else {
         format!("`{}` cannot be a name", name.text)
     };
-    Err(name
-        .error(message)
-        .hint("a name is made of letters, digits and `_`"))
+    Err(name.error(message).hint(NAME_RULE))
 }
 
 /// A plain decimal within a range.

@@ -1,16 +1,15 @@
-//! Jumps, calls, conditionals, blocks and iterators.
+//! Jumps, calls, conditionals and blocks.
 
 use tritboy_source::{Diagnostic, Span};
-use tritboy_ternary::port::{self, RANDOM};
-use tritboy_ternary::{Opcode, Opcode::*, StackAction};
+use tritboy_ternary::{Opcode, Opcode::*, StackAction, port};
 
 use super::Compiler;
 use super::arguments::{leading_list, split};
+use super::counting::Direction;
 use crate::limits;
 use crate::piece::Piece;
-use crate::session::suggest;
-use crate::unit::{Local, Operand, Role};
-use crate::value::Parsed;
+use crate::report::{Parsed, suggest};
+use crate::unit::{Local, Operand};
 
 #[derive(Clone, Copy)]
 pub(super) enum Relation {
@@ -22,12 +21,6 @@ pub(super) enum Relation {
 /// A relation, and whether the test passes when it holds or when it does not.
 #[derive(Clone, Copy)]
 pub(super) struct Test(Relation, bool);
-
-#[derive(Clone, Copy)]
-pub(super) enum Direction {
-    Up,
-    Down,
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Flow {
@@ -95,8 +88,8 @@ const ACTIONS: [&str; 10] = [
 
 #[derive(Clone, Copy)]
 pub(super) struct Block {
-    top: Local,
-    exit: Local,
+    pub(super) top: Local,
+    pub(super) exit: Local,
     is_loop: bool,
     /// Where a failed `if` goes, until an `else` takes it.
     otherwise: Option<Local>,
@@ -154,36 +147,13 @@ impl Compiler<'_, '_> {
                 self.place(body);
             }
             Flow::For => return self.for_loop(keyword, argument),
-            Flow::Iterate(direction) => {
-                let [counter, label, first, last] =
-                    split(keyword, argument, "COUNTER,LABEL,FIRST,LAST")?;
-                // Upstream puts `diter`'s counter after its literals, and `uiter`'s before.
-                if matches!(direction, Direction::Up) {
-                    self.counter(counter);
-                }
-                let bounds = [first, last].map(|bound| self.operand(bound));
-                let counter = self.counter(counter);
-                self.iterate(direction, counter, bounds, |compiler| {
-                    compiler.call(compiler.label(label))
-                });
-            }
-            Flow::Iterate2(direction) => {
-                let [x, y, label, x0, x1, y0, y1] =
-                    split(keyword, argument, "X,Y,LABEL,X0,X1,Y0,Y1")?;
-                let [x, y] = [x, y].map(|counter| self.counter(counter));
-                let [across, down] =
-                    [[x0, x1], [y0, y1]].map(|bounds| bounds.map(|bound| self.operand(bound)));
-                self.iterate(direction, y, down, |compiler| {
-                    compiler.iterate(direction, x, across, |compiler| {
-                        compiler.call(compiler.label(label))
-                    });
-                });
-            }
+            Flow::Iterate(direction) => return self.iterator(direction, keyword, argument),
+            Flow::Iterate2(direction) => return self.iterator_2d(direction, keyword, argument),
         }
         Ok(())
     }
 
-    fn call(&mut self, target: Operand) {
+    pub(super) fn call(&mut self, target: Operand) {
         let [back] = self.locals();
         self.emit(SetReg1, back);
         self.emit(Stack1, StackAction::Push1.encode());
@@ -191,14 +161,9 @@ impl Compiler<'_, '_> {
         self.place(back);
     }
 
-    fn open(&mut self, is_loop: bool) -> Block {
+    pub(super) fn open(&mut self, is_loop: bool) -> Block {
         if self.blocks.len() == limits::BLOCK_DEPTH {
-            let message = format!("blocks are nested more than {} deep", limits::BLOCK_DEPTH);
-            self.session.report.stop(
-                Diagnostic::error(message)
-                    .at(self.span)
-                    .hint("is an `end` missing?"),
-            );
+            self.session.report.stop(limits::blocks_too_deep(self.span));
         }
         let [top, exit] = self.locals();
         let block = Block {
@@ -268,7 +233,7 @@ impl Compiler<'_, '_> {
         Ok(failed)
     }
 
-    fn branch_or_equal(&mut self, bound: Operand, jump: Opcode, target: Local) {
+    pub(super) fn branch_or_equal(&mut self, bound: Operand, jump: Opcode, target: Local) {
         self.emit(DataRead2, bound);
         self.emit(jump, target);
         self.emit(GotoIf, target);
@@ -290,6 +255,7 @@ impl Compiler<'_, '_> {
             return Ok(());
         }
         let (action, argument) = rest.first_word();
+        // A faulty line that ends in `begin` still opens its block, so that `end` is no second error.
         if action.text == "begin"
             || argument.text.ends_with("begin") && !ACTIONS.contains(&action.text)
         {
@@ -385,96 +351,5 @@ impl Compiler<'_, '_> {
                 .error("only a test can follow `else`")
                 .hint("write `else` alone, or `else if X,Y begin`")),
         }
-    }
-
-    fn for_loop(&mut self, keyword: Piece, argument: Piece) -> Parsed<()> {
-        let Block { top, exit, .. } = self.open(true);
-        let (counter, rest) = argument.first_word();
-        let (mode, list) = rest.first_word().1.first_word();
-        let parts = match mode.text {
-            "urange" | "drange" => split(
-                keyword,
-                list.trim(),
-                &format!("COUNTER in {} FIRST,LAST,STEP", mode.text),
-            ),
-            "random" => split(keyword, list.trim(), "COUNTER in random LOW,HIGH,COUNT"),
-            _ => Err(argument
-                .error("`for` needs `urange`, `drange` or `random`")
-                .hint("write `for COUNTER in urange FIRST,LAST,STEP`")),
-        };
-        let operands = parts.map(|parts| parts.map(|part| self.operand(part)));
-        let counter = self.counter(counter);
-        let [first, last, step] = operands?;
-        let [again, body, passes] = self.locals();
-
-        self.emit(DataRead1, first);
-        if mode.text == "random" {
-            // As upstream's does, it makes one pass too many and never resets its count.
-            self.emit(IoWrite1, RANDOM.port(0, 0));
-            self.emit(DataRead1, last);
-            self.emit(IoWrite1, RANDOM.port(0, 1));
-            self.place(passes);
-            self.role = Role::Variable;
-            self.emit(Null, 0);
-            self.role = Role::Code;
-            self.place(again);
-            self.emit(IoRead1, RANDOM.port(0, 2));
-            self.emit(DataWrite1, counter);
-            self.emit(Goto, body);
-            self.place(top);
-            self.emit(DataRead1, passes);
-            self.emit(AddData1, 1);
-            self.emit(DataWrite1, passes);
-            self.branch_or_equal(step, GotoIfLess, again);
-        } else {
-            self.emit(DataWrite1, counter.clone());
-            self.place(again);
-            self.emit(Goto, body);
-            self.place(top);
-            let direction = if mode.text == "urange" {
-                Direction::Up
-            } else {
-                Direction::Down
-            };
-            self.advance(direction, counter, (DataRead2, step), last, again);
-        }
-        self.emit(Goto, exit);
-        self.place(body);
-        Ok(())
-    }
-
-    fn iterate(
-        &mut self,
-        direction: Direction,
-        counter: Operand,
-        [first, last]: [Operand; 2],
-        body: impl FnOnce(&mut Self),
-    ) {
-        let [again] = self.locals();
-        self.emit(DataRead1, first);
-        self.emit(DataWrite1, counter.clone());
-        self.place(again);
-        body(self);
-        self.advance(direction, counter, (SetReg2, 1.into()), last, again);
-    }
-
-    /// Steps a counter, and goes round again unless it has passed `last`.
-    fn advance(
-        &mut self,
-        direction: Direction,
-        counter: Operand,
-        (load, step): (Opcode, Operand),
-        last: Operand,
-        again: Local,
-    ) {
-        let (operation, jump) = match direction {
-            Direction::Up => (Add, GotoIfLess),
-            Direction::Down => (Sub, GotoIfMore),
-        };
-        self.emit(DataRead1, counter.clone());
-        self.emit(load, step);
-        self.emit(operation, 0);
-        self.emit(DataWrite1, counter);
-        self.branch_or_equal(last, jump, again);
     }
 }

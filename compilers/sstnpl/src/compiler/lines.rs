@@ -6,9 +6,8 @@ use tritboy_source::FileId;
 
 use super::{Compiler, arguments};
 use crate::piece::Piece;
-use crate::session::suggest;
+use crate::report::{Parsed, suggest};
 use crate::unit::{Include, Item};
-use crate::value::Parsed;
 
 /// In a macro's body, the prefix of the module that the macro came from.
 const MODULE_PLACEHOLDER: &str = "%mod%";
@@ -18,34 +17,21 @@ impl Compiler<'_, '_> {
         let lines = || Piece::lines(file, text).map(|line| line.trim_start().without_comment());
         // A macro may be called before the line that defines or imports it.
         for line in lines() {
-            let result = match line.first_word() {
+            let (keyword, argument) = line.first_word();
+            let result = match keyword.text {
                 _ if self.session.report.is_stopped() => return,
-                (Piece { text: "def", .. }, argument) => self.define_macro(argument),
-                (
-                    Piece {
-                        text: "include", ..
-                    },
-                    argument,
-                ) => self.import(argument),
+                "def" => self.define_macro(argument),
+                "include" => self.import(argument),
                 _ => Ok(()),
             };
             self.session.report.check(result);
         }
         for line in lines() {
-            let result = match line.first_word() {
+            let (keyword, argument) = line.first_word();
+            let result = match keyword.text {
                 _ if self.session.report.is_stopped() => return,
-                (
-                    Piece {
-                        text: "" | "def", ..
-                    },
-                    _,
-                ) => Ok(()),
-                (
-                    Piece {
-                        text: "include", ..
-                    },
-                    argument,
-                ) => {
+                "" | "def" => Ok(()),
+                "include" => {
                     self.place_module(argument);
                     Ok(())
                 }
@@ -56,6 +42,7 @@ impl Compiler<'_, '_> {
         }
     }
 
+    /// Compiles a line, or each part of a `{ / }` line.
     fn split_line(&mut self, line: Piece) -> Parsed<()> {
         let Some(inside) = line.trim().strip_prefix("{") else {
             return self.part(line);
@@ -73,25 +60,21 @@ impl Compiler<'_, '_> {
 
     /// A statement that is a line, a macro's body, or part of either.
     fn part(&mut self, part: Piece) -> Parsed<()> {
-        match part.first_word() {
-            (Piece { text: "", .. }, _) => {}
+        let (keyword, argument) = part.first_word();
+        match keyword.text {
+            "" => {}
             _ if self.session.report.is_stopped() || part.text.starts_with('#') => {}
             _ if part.text.starts_with(' ') => {
                 return Err(part
                     .warning("this statement is left out, because it starts with a space")
                     .hint("remove the extra space"));
             }
-            (Piece { text: "def", .. }, _) => {
+            "def" => {
                 return Err(part
                     .warning("this `def` is left out")
                     .hint("define a macro on a line of its own"));
             }
-            (
-                Piece {
-                    text: "include", ..
-                },
-                argument,
-            ) => {
+            "include" => {
                 self.import(argument)?;
                 self.place_module(argument);
             }
@@ -243,12 +226,14 @@ impl Compiler<'_, '_> {
             && let Some(Some(module)) = self.modules.get(prefix.text)
         {
             let (unit, prefix) = (module.unit.clone(), format!("{}.", prefix.text));
-            self.unit.items.push(Item::Include(Include {
+            let include = Include {
                 unit,
                 prefix,
                 is_module: true,
                 span: name.span,
-            }));
+            };
+            self.unit
+                .add(Item::Include(include), name.span, &mut self.session.report);
         }
     }
 }

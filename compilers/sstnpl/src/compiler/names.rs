@@ -10,11 +10,11 @@ use tritboy_source::{Diagnostic, Span};
 use tritboy_ternary::{Opcode, Word};
 
 use super::{Compiler, arguments};
-use crate::link;
+use crate::limits;
 use crate::piece::Piece;
-use crate::session::suggest;
+use crate::report::{Parsed, suggest};
 use crate::unit::{Item, LABEL_SUFFIX, Operand, Role};
-use crate::value::{self, Parsed};
+use crate::value;
 
 #[derive(Clone, Copy)]
 pub(super) enum Declaration {
@@ -91,7 +91,7 @@ impl Compiler<'_, '_> {
             Declaration::Label => {
                 let name = arguments::name(argument)?;
                 let symbol: Rc<str> = format!("{}{LABEL_SUFFIX}", name.text).into();
-                self.unit.items.push(Item::Label(symbol.clone(), name.span));
+                self.add(Item::Label(symbol.clone(), name.span));
                 if let Some(earlier) = self.names.labels.insert(symbol, name.span) {
                     let warning =
                         name.warning(format!("the label `{}` is declared again", name.text));
@@ -133,7 +133,7 @@ impl Compiler<'_, '_> {
         let earlier = self.names.variables.get(name.text).copied();
         if earlier.is_none() {
             if self.names.variables.len() == Word::COUNT {
-                self.session.report.stop(link::too_large(name.span));
+                self.session.report.stop(limits::memory_full(name.span));
             }
             let symbol: Rc<str> = name.text.into();
             self.names
@@ -208,6 +208,7 @@ impl Compiler<'_, '_> {
         Operand::Symbol(name, piece.span)
     }
 
+    /// The address of a label that is jumped to.
     pub(super) fn label(&self, piece: Piece) -> Operand {
         let piece = piece.trim();
         Operand::Symbol(format!("{}{LABEL_SUFFIX}", piece.text).into(), piece.span)
@@ -227,8 +228,12 @@ impl Compiler<'_, '_> {
             let is_new = placed.insert(name.clone());
             if is_new {
                 let (inst, data) = (Opcode::Null.encode().into(), value.into());
+                let label = match variables.contains_key(&name) {
+                    true => Item::Label(name, span),
+                    false => Item::Literal(name, span),
+                };
                 items.extend([
-                    Item::Label(name, span),
+                    label,
                     Item::Cell {
                         inst,
                         data,

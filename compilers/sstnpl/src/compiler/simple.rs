@@ -6,8 +6,9 @@ use tritboy_ternary::{Opcode, Opcode::*, StackAction, Word, text};
 use super::Compiler;
 use super::arguments::{count, split};
 use crate::piece::Piece;
+use crate::report::Parsed;
 use crate::unit::Role;
-use crate::value::{self, Parsed};
+use crate::value;
 
 #[derive(Clone, Copy)]
 pub(super) enum Simple {
@@ -28,9 +29,12 @@ pub(super) enum Simple {
         port: Option<i32>,
         newline: bool,
     },
+    /// Sends packed art.
     Art {
         in_color: bool,
-        newline: bool,
+    },
+    ArtLine {
+        in_color: bool,
     },
     Val,
     Copy,
@@ -48,6 +52,20 @@ const fn stack(action: StackAction) -> Simple {
 
 const fn output(port: i32) -> Simple {
     Simple::Unary(IoWrite1, port)
+}
+
+const fn text(port: Option<i32>) -> Simple {
+    Simple::Text {
+        port,
+        newline: false,
+    }
+}
+
+const fn line(port: Option<i32>) -> Simple {
+    Simple::Text {
+        port,
+        newline: true,
+    }
 }
 
 const COMMANDS: &[(&str, Simple)] = &[
@@ -82,20 +100,8 @@ const COMMANDS: &[(&str, Simple)] = &[
     ("stackrev", stack(StackAction::Reverse)),
     ("rrange", Simple::RandomRange),
     ("waitcy", Simple::Wait),
-    (
-        "print",
-        Simple::Text {
-            port: None,
-            newline: false,
-        },
-    ),
-    (
-        "prline",
-        Simple::Text {
-            port: None,
-            newline: true,
-        },
-    ),
+    ("print", text(None)),
+    ("prline", line(None)),
     ("newline", Simple::Fixed(FopWri1, text::NEWLINE.get())),
     ("space", Simple::Fixed(FopWri1, text::SPACE.get())),
     ("chardump", output(port::TTY_WRITE)),
@@ -105,51 +111,15 @@ const COMMANDS: &[(&str, Simple)] = &[
     ("textcolor", output(port::TEXT_COLOR)),
     ("packcolor", output(port::PACKED_ART_COLORS)),
     ("cpack", output(port::COLOR_PACKED_ART)),
-    (
-        "mulpk",
-        Simple::Art {
-            in_color: false,
-            newline: false,
-        },
-    ),
-    (
-        "linepk",
-        Simple::Art {
-            in_color: false,
-            newline: true,
-        },
-    ),
-    (
-        "cmulpk",
-        Simple::Art {
-            in_color: true,
-            newline: false,
-        },
-    ),
-    (
-        "clinepk",
-        Simple::Art {
-            in_color: true,
-            newline: true,
-        },
-    ),
+    ("mulpk", Simple::Art { in_color: false }),
+    ("linepk", Simple::ArtLine { in_color: false }),
+    ("cmulpk", Simple::Art { in_color: true }),
+    ("clinepk", Simple::ArtLine { in_color: true }),
     ("getchar", Simple::Input(port::TTY_READ)),
     ("keyprompt", Simple::KeyPrompt),
     ("clearcharbuff", Simple::Fixed(IoWrite1, port::TTY_READ)),
-    (
-        "vdi",
-        Simple::Text {
-            port: Some(port::SHELL_IN),
-            newline: true,
-        },
-    ),
-    (
-        "vdin",
-        Simple::Text {
-            port: Some(port::SHELL_IN),
-            newline: false,
-        },
-    ),
+    ("vdi", line(Some(port::SHELL_IN))),
+    ("vdin", text(Some(port::SHELL_IN))),
     ("vdistat", Simple::Input(port::SHELL_STATUS)),
     ("vdimode", output(port::SHELL_STATUS)),
     ("gamode", output(port::DISPLAY_MODE)),
@@ -187,20 +157,8 @@ pub(super) fn commands() -> impl Iterator<Item = (String, Simple)> {
                 [
                     (format!("bwr{end}{number}"), output(write)),
                     (format!("brd{end}{number}"), Simple::Fixed(IoRead1, read)),
-                    (
-                        format!("bprint{end}{number}"),
-                        Simple::Text {
-                            port: Some(write),
-                            newline: true,
-                        },
-                    ),
-                    (
-                        format!("bprint{end}{number}n"),
-                        Simple::Text {
-                            port: Some(write),
-                            newline: false,
-                        },
-                    ),
+                    (format!("bprint{end}{number}"), line(Some(write))),
+                    (format!("bprint{end}{number}n"), text(Some(write))),
                 ]
             });
         ends.chain([(
@@ -259,7 +217,7 @@ impl Compiler<'_, '_> {
                     },
                 );
             }
-            Simple::Art { in_color, newline } => {
+            Simple::Art { in_color } | Simple::ArtLine { in_color } => {
                 let chunks: Vec<Word> =
                     argument.split(";").map(art_chunk).collect::<Parsed<_>>()?;
                 self.send(
@@ -269,7 +227,7 @@ impl Compiler<'_, '_> {
                         chunks
                             .into_iter()
                             .for_each(|chunk| compiler.emit(FopWri2, chunk));
-                        if newline {
+                        if matches!(command, Simple::ArtLine { .. }) {
                             compiler.emit(FopWri1, text::NEWLINE);
                         }
                     },

@@ -6,8 +6,9 @@ use tritboy_ternary::{Opcode, Opcode::*, Word, port};
 use super::Compiler;
 use super::arguments::{count, name, split};
 use crate::piece::Piece;
+use crate::report::Parsed;
 use crate::unit::{Item, Operand, Role, TABLE_SUFFIX};
-use crate::value::{self, Parsed};
+use crate::value;
 
 #[derive(Clone, Copy)]
 pub(super) enum Table {
@@ -44,7 +45,7 @@ impl Compiler<'_, '_> {
         match command {
             Table::Declare => {
                 let table = name(argument.cut(|c| c == ',').0)?;
-                self.unit.items.push(Item::Label(
+                self.add(Item::Label(
                     format!("{}{TABLE_SUFFIX}", table.text).into(),
                     table.span,
                 ));
@@ -54,7 +55,7 @@ impl Compiler<'_, '_> {
                 self.interface
                     .table_widths
                     .insert(table.text.to_owned(), Word::wrapping(width));
-                self.unit.items.push(Item::Table(
+                self.add(Item::Table(
                     width.saturating_mul(height).clamp(1, Word::COUNT as i32) as usize,
                 ));
             }
@@ -65,14 +66,15 @@ impl Compiler<'_, '_> {
             ),
             Table::Data => {
                 let mut values = argument.text.split([';', ' ']);
-                let is_upstreams = !values.any(value::is_bare_decimal);
+                let upstream_accepts = !values.any(value::is_bare_decimal);
                 for item in argument.split(";") {
-                    let halves = self.data_item(item, is_upstreams)?;
+                    let halves = self.data_item(item, upstream_accepts)?;
                     self.content([halves]);
                 }
             }
-            Table::Pad => self
-                .content((0..count(argument, 1..=Word::COUNT as i32)?).map(|_| Default::default())),
+            Table::Pad => self.content(
+                (0..count(argument, 1..=Word::COUNT as i32)?).map(|_| (Word::ZERO, Word::ZERO)),
+            ),
             Table::Read(opcode, port) => {
                 let [table, x, y] = split(keyword, argument, "TABLE,X,Y")?;
                 self.access(opcode, [table, x, y], None);
@@ -114,9 +116,9 @@ impl Compiler<'_, '_> {
 
     /// `data`, or `inst data`. Upstream takes a space after a lone value for the second form, so
     /// that stays its meaning in a line that upstream can compile.
-    fn data_item(&mut self, item: Piece, is_upstreams: bool) -> Parsed<(Word, Word)> {
+    fn data_item(&mut self, item: Piece, upstream_accepts: bool) -> Parsed<(Word, Word)> {
         if let Some((inst, data)) = item.split_once(' ')
-            && is_upstreams
+            && upstream_accepts
             && data.is_empty()
             && !inst.is_empty()
         {

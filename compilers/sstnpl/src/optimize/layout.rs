@@ -54,15 +54,11 @@ pub(super) fn order(graph: &Graph, invertible: &[bool]) -> Vec<BlockId> {
         };
         match block.exit {
             Exit::Jump(to) | Exit::Fixed { next: Some(to), .. } => add(to, 2),
-            Exit::Branch(targets) => {
+            Exit::Branch(targets @ [less, equal, more]) => {
+                let has_three_ways = less != equal && equal != more && less != more;
                 for to in targets {
                     let outcomes = targets.iter().filter(|&&other| other == to).count();
-                    if outcomes == 2
-                        || invertible[from]
-                        || targets[0] != targets[1]
-                            && targets[1] != targets[2]
-                            && targets[0] != targets[2]
-                    {
+                    if outcomes == 2 || invertible[from] || has_three_ways {
                         add(to, 1);
                     }
                 }

@@ -5,10 +5,8 @@ use std::ops::Range;
 use tritboy_ternary::{Opcode::*, StackAction};
 
 use super::fixed::{Fixed, is_jump, opcode};
-use super::graph::{
-    BOTH, Block, BlockId, Exit, Graph, Instruction, Operand, Registers, Variable, VariableId,
-    register_use,
-};
+use super::graph::{Block, BlockId, Exit, Graph, Variable};
+use super::instruction::{BOTH, Instruction, Operand, Registers, VariableId, register_use};
 use crate::link::{Image, LinkedCell, Value};
 use crate::unit::Role;
 
@@ -17,7 +15,7 @@ struct Lifter<'a> {
     fixed: &'a Fixed,
     graph: Graph,
     variable_at: Vec<Option<VariableId>>,
-    /// Whether a return address that is left in r1 can only ever be used as a number.
+    /// With no assembly, nothing can jump to a return address that is left in r1: it is a number.
     addresses_are_numbers: bool,
 }
 

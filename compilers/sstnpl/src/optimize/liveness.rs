@@ -3,7 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::{BOTH, Block, BlockId, Exit, Graph, Instruction, R1, Registers, VariableId};
+use super::graph::{Block, BlockId, Exit, Graph};
+use super::instruction::{BOTH, Instruction, R1, Registers, VariableId};
 
 const VISITS_PER_BLOCK: usize = 40;
 

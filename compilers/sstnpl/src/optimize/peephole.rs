@@ -3,7 +3,8 @@
 
 use tritboy_ternary::Opcode::*;
 
-use super::graph::{Block, Exit, Graph, Instruction, Operand, R2, Registers};
+use super::graph::{Block, Exit, Graph};
+use super::instruction::{Instruction, Operand, R2, Registers};
 use super::liveness::Liveness;
 use super::values::Knowledge;
 

@@ -2,7 +2,8 @@
 
 use tritboy_ternary::{Opcode, Opcode::*, Word};
 
-use super::graph::{BlockId, Constant, Exit, Graph, Instruction, Operand, R1, R2, VariableId};
+use super::graph::{BlockId, Exit, Graph};
+use super::instruction::{Constant, Instruction, Operand, R1, R2, VariableId};
 
 /// What a register is known to equal.
 #[derive(Clone, Default, PartialEq, Eq)]

@@ -30,6 +30,15 @@ fn the_last_definition_wins_and_headers_come_first() {
 }
 
 #[test]
+fn spaces_after_a_label_matter_only_where_they_tell_two_apart() {
+    let source = "null;>a;a #note\nnull;>b;b\nnull;>b ;b \nv>c;>a \nnull;>c";
+    assert_eq!(
+        operands(&[("a.tasm", source)]),
+        [-9841, -9840, -9839, -9841]
+    );
+}
+
+#[test]
 fn an_include_has_its_own_symbols() {
     let files = [
         (

@@ -16,6 +16,11 @@ fn unknown_names() {
 }
 
 #[test]
+fn what_cannot_be_declared_is_not_suggested() {
+    assert!(of("dumpd a b").contains("help: a name is made of"));
+}
+
+#[test]
 fn bad_values() {
     assert_snapshot!(of(
         "var a=9842\nvar b=@1.5\nvar c=five\nvar d=:ab\nvar e=:;\nvar f=$true\nvar g\nvar my-name=0\nprint café\nwaitcy 5\nlinepk +0-\nadd a\nchardump :,\nsum a,\ntabstrc t,0"

@@ -150,7 +150,7 @@ fn flocklib_waits_for_whole_frames() {
 
 #[test]
 fn the_debugger_gets_names_and_lines() {
-    let source = "var n=1\nlabel start\ndumpd @2\nstop\ntable t,1,1\ntpad 1\ninclude m as m";
+    let source = "var n=1\nlabel start\ndumpd 2\nstop\ntable t,1,1\ntpad 1\ninclude m as m";
     let program = build(
         &[("main.stnp", source), ("m.stnp", "var v=0")],
         &Options::default(),
@@ -173,6 +173,6 @@ fn the_debugger_gets_names_and_lines() {
     assert_eq!(program.span(program.symbols()[0].address), None);
     assert_eq!(
         &source[program.span(program.symbols()[1].address).unwrap().range()],
-        "dumpd @2"
+        "dumpd 2"
     );
 }

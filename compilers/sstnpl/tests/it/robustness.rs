@@ -108,6 +108,30 @@ fn explosions_are_cut_short() {
 }
 
 #[test]
+fn a_file_is_not_read_on_once_it_has_too_much() {
+    for (line, count, cause) in [
+        ("add\n", 19_684, "does not fit in memory"),
+        ("v>a\n", 1_000_001, "over 1000000 labels"),
+    ] {
+        let messages = messages(&[("a.tasm", &(line.repeat(count) + "raw;unread"))]);
+        assert!(
+            messages.contains(cause) && messages.contains(&format!("a.tasm:{count}:")),
+            "{messages}"
+        );
+        assert!(!messages.contains("unread"), "{messages}");
+    }
+}
+
+#[test]
+fn a_macro_that_repeats_one_fault_is_given_up() {
+    let errors = |count| {
+        let source = format!("def m {{{}stop}}\n!m()\nlater", "pirnt / ".repeat(count));
+        messages(&[("a.stnp", &source)]).matches("error:").count()
+    };
+    assert_eq!([errors(100), errors(20_000)], [2, 1]);
+}
+
+#[test]
 fn token_soup_never_panics() {
     const WORDS: &str = "var const label goto gsub return if ifrange else end begin loop for while uiter d2iter table tabr \
         tabw2 tabstrc tdat tpad tstr def include asm print waitcy set copy sum linepk marker stop break top !m( { \

@@ -6,9 +6,10 @@ use tritboy_source::{Diagnostic, FileId};
 use tritboy_ternary::{Word, port};
 
 use crate::piece::Piece;
+use crate::report::Parsed;
 use crate::session::{Language, Session, stem};
 use crate::unit::{Interface, Namespace, Unit};
-use crate::value::{self, Parsed};
+use crate::value;
 
 /// Our standard modules. A file that the loader finds is used in preference.
 const STANDARD_MODULES: [(&str, &str); 4] = [
