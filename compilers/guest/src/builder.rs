@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use tritboy_source::{FileId, Sources, Span};
 
-use crate::bytecode::{Label, Op, Place, Program, Shortcut, Slot, Test, TextId};
+use crate::bytecode::{Label, Op, Shortcut, Slot, Test, TextId};
+use crate::program::{Place, Program};
 use crate::{library, tidy};
 
 pub(crate) struct Builder<'a> {
@@ -18,8 +19,14 @@ pub(crate) struct Builder<'a> {
     constants: HashMap<BigInt, Slot>,
     registers: HashMap<String, Slot>,
     temporaries: Vec<Slot>,
-    /// Every routine that is called, in order of first call, and whether it has been written.
-    routines: Vec<(&'static str, Label, bool)>,
+    /// Every routine that is called, in order of first call.
+    routines: Vec<Routine>,
+}
+
+struct Routine {
+    name: &'static str,
+    start: Label,
+    is_written: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -93,6 +100,7 @@ impl<'a> Builder<'a> {
             })
     }
 
+    /// The value of a slot that is a constant.
     pub(crate) fn value_of(&self, slot: Slot) -> Option<&BigInt> {
         self.program.slots[slot.index()].as_ref()
     }
@@ -179,6 +187,7 @@ impl<'a> Builder<'a> {
         self.search(value, high);
     }
 
+    /// Prints a text, in one instruction with any that is printed just before it.
     pub(crate) fn write(&mut self, text: &str) {
         let joined = self.last_bound != Some(self.program.code.len());
         match self.program.code.last() {
@@ -204,7 +213,7 @@ impl<'a> Builder<'a> {
     /// Calls a routine with up to two arguments.
     pub(crate) fn call(&mut self, to: Slot, routine: &'static str, arguments: &[Slot]) {
         let argument = |index| arguments.get(index).copied().unwrap_or(Slot::DISCARD);
-        self.call_or(Shortcut::None, to, routine, [argument(0), argument(1)]);
+        self.call_with_shortcut(Shortcut::None, to, routine, [argument(0), argument(1)]);
     }
 
     /// Calls a routine for its effect.
@@ -212,37 +221,46 @@ impl<'a> Builder<'a> {
         self.call(Slot::DISCARD, routine, arguments);
     }
 
-    pub(crate) fn call_or(
+    /// Calls a routine, unless the runtime can take the shortcut.
+    pub(crate) fn call_with_shortcut(
         &mut self,
         shortcut: Shortcut,
         to: Slot,
         routine: &'static str,
         arguments: [Slot; 2],
     ) {
-        let index = self.routine(routine);
-        self.emit(Op::Call(shortcut, to, arguments, self.routines[index].1));
+        let start = self.routine(routine).start;
+        self.emit(Op::Call(shortcut, to, arguments, start));
     }
 
     /// Starts a routine here. One that a front end does not write comes from the library.
     pub(crate) fn begin_routine(&mut self, name: &'static str) {
-        let index = self.routine(name);
-        self.routines[index].2 = true;
-        self.bind(self.routines[index].1);
+        let routine = self.routine(name);
+        routine.is_written = true;
+        let start = routine.start;
+        self.bind(start);
     }
 
-    fn routine(&mut self, name: &'static str) -> usize {
-        let known = self.routines.iter().position(|routine| routine.0 == name);
-        known.unwrap_or_else(|| {
-            let label = self.label();
-            self.routines.push((name, label, false));
+    fn routine(&mut self, name: &'static str) -> &mut Routine {
+        let known = self.routines.iter().position(|known| known.name == name);
+        let index = known.unwrap_or_else(|| {
+            let start = self.label();
+            self.routines.push(Routine {
+                name,
+                start,
+                is_written: false,
+            });
             self.routines.len() - 1
-        })
+        });
+        &mut self.routines[index]
     }
 
     /// Ends the program, and adds the library routines that it needs.
     pub(crate) fn finish(mut self) -> Program {
         self.emit(Op::Halt);
-        while let Some(&(name, ..)) = self.routines.iter().find(|routine| !routine.2) {
+        while let Some(&Routine { name, .. }) =
+            self.routines.iter().find(|routine| !routine.is_written)
+        {
             library::compile_routine(&mut self, name);
         }
         for target in self.program.code.iter_mut().filter_map(Op::target_mut) {

@@ -4,9 +4,7 @@
 //! programs interpret it: `host`, and the runtimes in `gameboy` and `sbtcvm`.
 
 use num_bigint::BigInt;
-use tritboy_source::{Diagnostic, Span};
-
-use crate::State;
+use num_traits::{ToPrimitive, Zero};
 
 /// A register, which starts at 0, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +22,7 @@ impl Slot {
     pub(crate) const ARGUMENTS: [Self; 2] = [Self(3), Self(4)];
     /// Where unwanted results go.
     pub(crate) const DISCARD: Self = Self(5);
+    /// How many these are.
     pub(crate) const FIXED: usize = 6;
 
     pub(crate) fn index(self) -> usize {
@@ -41,7 +40,7 @@ impl Label {
     }
 }
 
-/// An index into [`Program::texts`].
+/// An index into the program's texts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TextId(pub(crate) u32);
 
@@ -55,6 +54,27 @@ pub(crate) enum Arithmetic {
     Remainder,
     ShiftLeft,
     ShiftRight,
+}
+
+impl Arithmetic {
+    /// The result, unless it is undefined or too large.
+    pub(crate) fn apply(self, a: &BigInt, b: &BigInt) -> Option<BigInt> {
+        /// The largest number that the host computes with: about 80 million digits.
+        const MAX_BITS: u64 = 1 << 28;
+        let fits = |extra_bits: u64| a.bits().saturating_add(extra_bits) <= MAX_BITS;
+        match self {
+            Self::Add => Some(a + b),
+            Self::Subtract => Some(a - b),
+            Self::Multiply => fits(b.bits()).then(|| a * b),
+            Self::Divide => (!b.is_zero()).then(|| a / b),
+            Self::Remainder => (!b.is_zero()).then(|| a % b),
+            Self::ShiftLeft => b
+                .to_u64()
+                .filter(|&count| fits(count))
+                .map(|count| a << count),
+            Self::ShiftRight => Some(BigInt::from_biguint(a.sign(), a.magnitude() >> b.to_u64()?)),
+        }
+    }
 }
 
 /// What a routine is known to return for small arguments, so that a runtime may skip the call.
@@ -117,7 +137,7 @@ pub(crate) mod input {
 
 /// One instruction. The slot that is written comes first.
 ///
-/// Reaching for a cell that the list does not have stops with [`Program::no_such_cell`].
+/// Reaching for a cell that the list does not have stops with the program's `no_such_cell` text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Op {
     Move(Slot, Slot),
@@ -126,7 +146,7 @@ pub(crate) enum Op {
     Bits(Slot, Slot),
     Jump(Label),
     Branch(Test, Slot, Slot, Label),
-    /// Routines do not recurse, so calls are never deep.
+    /// Leaves two arguments in [`Slot::ARGUMENTS`]. Routines do not recurse, so calls are never deep.
     Call(Shortcut, Slot, [Slot; 2], Label),
     Return(Slot),
     /// Reads the cell at an index.
@@ -186,113 +206,15 @@ impl Op {
         }
     }
 
+    /// The slots that a guest's instruction names, in its order.
+    pub(crate) fn slots(self) -> impl Iterator<Item = Slot> {
+        self.reads().into_iter().chain([self.writes()]).flatten()
+    }
+
     pub(crate) fn target_mut(&mut self) -> Option<&mut Label> {
         match self {
             Self::Jump(target) | Self::Branch(.., target) | Self::Call(.., target) => Some(target),
             _ => None,
         }
     }
-}
-
-/// The source of the instructions from `start` up to the next place.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
-    pub(crate) start: usize,
-    pub(crate) span: Span,
-    pub(crate) line: usize,
-}
-
-/// A checked program in any of the languages, ready to run or to be put in a ROM.
-#[derive(Clone, Debug)]
-pub struct Program {
-    /// The source file's name, without its folder.
-    pub(crate) name: String,
-    pub(crate) code: Vec<Op>,
-    /// The value of each slot that is a constant.
-    pub(crate) slots: Vec<Option<BigInt>>,
-    pub(crate) texts: Vec<String>,
-    /// In order of `start`; the first starts at 0.
-    pub(crate) places: Vec<Place>,
-    /// The language's words for an index outside the list.
-    pub(crate) no_such_cell: &'static str,
-}
-
-/// Why a program stopped early.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
-    Raised(TextId),
-    NoSuchCell,
-    OutOfMemory,
-}
-
-/// What a guest says when its machine is full.
-const GUEST_OUT_OF_MEMORY: &str = "out of memory; run it with --on host";
-
-impl Program {
-    pub(crate) fn text(&self, text: TextId) -> &str {
-        &self.texts[text.0 as usize]
-    }
-
-    /// The fixed registers, then each other slot that the code names, with its first instruction.
-    pub(crate) fn slots_in_use(&self) -> impl Iterator<Item = (Slot, usize)> {
-        let fixed = (0..Slot::FIXED as u32).map(|number| (Slot(number), 0));
-        let named = self.code.iter().enumerate().flat_map(|(index, op)| {
-            op.reads()
-                .into_iter()
-                .chain([op.writes()])
-                .flatten()
-                .map(move |slot| (slot, index))
-        });
-        let mut seen = vec![false; self.slots.len()];
-        fixed
-            .chain(named)
-            .filter(move |(slot, _)| !std::mem::replace(&mut seen[slot.index()], true))
-    }
-
-    /// The source of an instruction.
-    pub(crate) fn place(&self, index: usize) -> Place {
-        self.places[self.places.partition_point(|place| place.start <= index) - 1]
-    }
-
-    /// Describes a fault. `site` is the instruction, or the outermost call that led to it.
-    pub(crate) fn diagnose(&self, fault: Fault, site: usize, out_of_memory: &str) -> Diagnostic {
-        let cause = match fault {
-            Fault::Raised(text) => self.text(text),
-            Fault::NoSuchCell => self.no_such_cell,
-            Fault::OutOfMemory => out_of_memory,
-        };
-        Diagnostic::error(cause).at(self.place(site).span)
-    }
-
-    /// How a guest ended, from the status that its runtime left, the instruction at which it
-    /// stopped and that instruction's site.
-    pub(crate) fn ending(&self, status: i32, last: usize, site: usize) -> State {
-        let fault = match (status, self.code[last]) {
-            (1, _) => return State::Finished,
-            (2, Op::Fail(cause)) => Fault::Raised(cause),
-            (3, _) => Fault::NoSuchCell,
-            (4, _) => Fault::OutOfMemory,
-            _ => return State::Running,
-        };
-        State::Failed(self.diagnose(fault, site, GUEST_OUT_OF_MEMORY))
-    }
-
-    /// The error for a program that stops fitting in a machine at an instruction.
-    pub(crate) fn too_large(&self, index: usize, cause: &str) -> Diagnostic {
-        Diagnostic::error(format!("out of memory: {cause}"))
-            .at(self.place(index).span)
-            .hint("run it with --on host")
-    }
-
-    /// The texts that a runtime needs for its error message: the file's name and its own two causes.
-    pub(crate) fn fixed_texts(&self) -> [&str; 3] {
-        [shorten(&self.name), self.no_such_cell, GUEST_OUT_OF_MEMORY]
-    }
-}
-
-/// As much of an error's text as is worth showing on a guest's screen.
-pub(crate) fn shorten(text: &str) -> &str {
-    text.char_indices()
-        .nth(300)
-        .map_or(text, |(end, _)| &text[..end])
 }

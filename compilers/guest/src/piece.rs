@@ -71,7 +71,11 @@ impl<'a> Piece<'a> {
     }
 
     /// An error about a word that is none of `known`, with the one that it most likely misspells.
-    pub(crate) fn unknown<'k>(self, what: &str, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
+    pub(crate) fn unknown<'k>(
+        self,
+        what: &str,
+        known: impl IntoIterator<Item = &'k str>,
+    ) -> Diagnostic {
         let error = self.error(format!("{what} `{}`", self.text));
         match closest(self.text, known) {
             Some(meant) => error.hint(format!("did you mean `{meant}`?")),

@@ -1,6 +1,7 @@
 //! Removes needless jumps and unreachable code, so that the front ends can stay plain.
 
-use crate::bytecode::{Label, Op, Program};
+use crate::bytecode::{Label, Op};
+use crate::program::Program;
 
 pub(crate) fn tidy(program: &mut Program) {
     thread_jumps(&mut program.code);

@@ -11,7 +11,8 @@ use num_traits::ToPrimitive;
 use tritboy_source::Diagnostic;
 
 use super::BANK_SIZE;
-use crate::bytecode::{Arithmetic, End, Label, Op, Program, Shortcut, Slot, Test, shorten};
+use crate::bytecode::{Arithmetic, End, Label, Op, Shortcut, Slot, Test};
+use crate::program::{Program, shorten};
 
 // As in `runtime/main.yag`, `heap.yag` and `arithmetic.yag`.
 const REGISTER_COUNT: usize = 512;
@@ -249,11 +250,7 @@ impl Encoder<'_> {
                 self.starts.push((self.bank.number, self.bank.here()));
             }
             self.bank.bytes.push(opcode(op) as u8 * 2);
-            op.reads()
-                .into_iter()
-                .chain([op.writes()])
-                .flatten()
-                .for_each(|slot| self.operand(slot));
+            op.slots().for_each(|slot| self.operand(slot));
             if let Some(&mut target) = op.target_mut() {
                 self.targets.push((
                     usize::from(self.bank.number) * BANK_SIZE + self.bank.bytes.len(),

@@ -5,10 +5,10 @@ mod value;
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
-pub(crate) use value::compute_constant;
 use value::{Heap, Value};
 
-use crate::bytecode::{Arithmetic, End, Fault, Op, Program, Slot, Test};
+use crate::bytecode::{Arithmetic, End, Op, Slot, Test};
+use crate::program::{Fault, Program};
 use crate::{Input, State};
 
 /// A program that only grows stops here, before it has taken the whole computer.

@@ -4,12 +4,10 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 use crate::bytecode::{Arithmetic, Shortcut};
 
-/// The largest number that the host computes with: about 80 million digits.
-const MAX_BITS: u64 = 1 << 28;
 const MAX_HEAP_BYTES: usize = 1 << 29;
 /// Collecting this often keeps short-lived numbers in the processor's cache.
 const LEAST_GARBAGE_BYTES: usize = 1 << 12;
@@ -121,7 +119,7 @@ impl Heap {
     /// The result, unless it is too large.
     #[cold]
     pub(super) fn compute(&mut self, arithmetic: Arithmetic, a: Value, b: Value) -> Option<Value> {
-        let result = compute_constant(arithmetic, &self.number(a), &self.number(b))?;
+        let result = arithmetic.apply(&self.number(a), &self.number(b))?;
         Some(self.value(result))
     }
 
@@ -145,24 +143,5 @@ impl Heap {
         let garbage = (self.bytes / 2 + root_bytes).max(LEAST_GARBAGE_BYTES);
         self.collect_at = self.bytes + garbage;
         self.bytes <= MAX_HEAP_BYTES
-    }
-}
-
-/// What the bytecode's arithmetic means. Gives nothing if the result is undefined or too large.
-pub(crate) fn compute_constant(arithmetic: Arithmetic, a: &BigInt, b: &BigInt) -> Option<BigInt> {
-    let fits = |extra_bits: u64| a.bits().saturating_add(extra_bits) <= MAX_BITS;
-    match arithmetic {
-        Arithmetic::Add => Some(a + b),
-        Arithmetic::Subtract => Some(a - b),
-        Arithmetic::Multiply => fits(b.bits()).then(|| a * b),
-        Arithmetic::Divide => (!b.is_zero()).then(|| a / b),
-        Arithmetic::Remainder => (!b.is_zero()).then(|| a % b),
-        Arithmetic::ShiftLeft => b
-            .to_u64()
-            .filter(|&count| fits(count))
-            .map(|count| a << count),
-        Arithmetic::ShiftRight => {
-            Some(BigInt::from_biguint(a.sign(), a.magnitude() >> b.to_u64()?))
-        }
     }
 }

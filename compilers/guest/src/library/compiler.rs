@@ -5,7 +5,6 @@ use num_bigint::BigInt;
 use super::Library;
 use crate::builder::Builder;
 use crate::bytecode::{Arithmetic, End, Label, Op, Slot, Test};
-use crate::host::compute_constant;
 
 /// From loosest to tightest.
 const OPERATORS: [&[(&str, Arithmetic)]; 3] = [
@@ -230,7 +229,7 @@ impl Compiler<'_, '_> {
             .builder
             .value_of(left)
             .zip(self.builder.value_of(right));
-        match constants.and_then(|(a, b)| compute_constant(arithmetic, a, b)) {
+        match constants.and_then(|(a, b)| arithmetic.apply(a, b)) {
             Some(result) => Value::Ready(self.builder.constant(result)),
             None => Value::Computed(arithmetic, left, right),
         }

@@ -7,8 +7,9 @@ use parser::Instruction;
 use tritboy_source::{FileId, Sources};
 
 use crate::builder::Builder;
-use crate::bytecode::{Arithmetic, End, Label, Op, Program, Slot, Test};
-use crate::lines::{Checked, Piece};
+use crate::bytecode::{Arithmetic, End, Label, Op, Slot, Test};
+use crate::piece::{Checked, Piece};
+use crate::program::Program;
 
 pub(crate) fn compile(sources: &Sources, file: FileId, seed: Option<u64>) -> Checked<Program> {
     let lines = || Piece::whole(sources, file).lines();

@@ -1,10 +1,10 @@
 //! NASBT source to instructions, one for each line.
 
 use num_bigint::BigInt;
-use tritboy_source::{Diagnostic, Sources, closest};
+use tritboy_source::Sources;
 
 use crate::bytecode::{End, Test};
-use crate::lines::{Checked, Piece, is_blank};
+use crate::piece::{Checked, Piece, is_blank};
 
 #[derive(Clone, Debug)]
 pub(super) enum Instruction<'a> {
@@ -88,7 +88,11 @@ pub(super) fn parse_line<'a>(
         return Ok(instruction.clone());
     }
     let Some((_, usage)) = USAGES.iter().find(|entry| entry.0 == name.text) else {
-        return Err(unknown_instruction(name));
+        let names = WITHOUT_ARGUMENTS
+            .map(|entry| entry.0)
+            .into_iter()
+            .chain(USAGES.map(|entry| entry.0));
+        return Err(name.unknown("unknown instruction", names));
     };
     let instruction = match name.text {
         "MESSAGE" | "ERROR" if rest.eat(" ") => {
@@ -107,18 +111,6 @@ pub(super) fn parse_line<'a>(
         ),
     };
     instruction.map_err(|error| error.hint(format!("write {usage}")))
-}
-
-fn unknown_instruction(name: Piece) -> Diagnostic {
-    let error = name.error(format!("unknown instruction `{}`", name.text));
-    let names = WITHOUT_ARGUMENTS
-        .iter()
-        .map(|entry| entry.0)
-        .chain(USAGES.map(|entry| entry.0));
-    match closest(name.text, names) {
-        Some(meant) => error.hint(format!("did you mean `{meant}`?")),
-        None => error,
-    }
 }
 
 fn with_arguments(

@@ -12,7 +12,8 @@ use tritboy_sstnpl::SymbolKind;
 use tritboy_ternary::{Cell, Rom, Word};
 
 use super::{RUNTIME, address_of};
-use crate::bytecode::{Arithmetic, End, Op, Program, Shortcut, Slot, Test, shorten};
+use crate::bytecode::{Arithmetic, End, Op, Shortcut, Slot, Test};
+use crate::program::{Program, shorten};
 
 // As in `runtime.stnp` and `integers.stnp`.
 const SMALL: i32 = 4920;
@@ -54,7 +55,7 @@ fn symbol(kind: SymbolKind, name: &str) -> Half {
 }
 
 /// Gives the ROM and the address of each instruction.
-pub(super) fn link(program: &Program) -> Result<(Rom, Vec<Word>), Diagnostic> {
+pub(super) fn build_rom(program: &Program) -> Result<(Rom, Vec<Word>), Diagnostic> {
     let mut encoder = Encoder {
         program,
         heap_start: address_of(SymbolKind::Table, "heap").index(),

@@ -59,7 +59,7 @@ pub struct SbtcvmImage<'a> {
 impl<'a> SbtcvmImage<'a> {
     /// Builds the ROM, unless the program is too large for the machine.
     pub fn new(program: &'a Program) -> Result<Self, Diagnostic> {
-        let (rom, starts) = encode::link(program)?;
+        let (rom, starts) = encode::build_rom(program)?;
         Ok(Self {
             program,
             rom,

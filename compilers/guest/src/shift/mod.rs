@@ -6,8 +6,9 @@ use parser::{Labels, Operator, Printed, Reference, Statement, Value};
 use tritboy_source::{FileId, Sources};
 
 use crate::builder::Builder;
-use crate::bytecode::{Arithmetic, Label, Op, Program, Shortcut, Slot, Test};
-use crate::lines::{Checked, Piece};
+use crate::bytecode::{Arithmetic, Label, Op, Shortcut, Slot, Test};
+use crate::piece::{Checked, Piece};
+use crate::program::Program;
 
 pub(crate) fn compile(sources: &Sources, file: FileId) -> Checked<Program> {
     let whole = Piece::whole(sources, file);
@@ -198,7 +199,8 @@ impl Lowering<'_> {
             Operator::Subtract => (Shortcut::Difference, "checked_subtract"),
             _ => (Shortcut::Sum, "checked_add"),
         };
-        self.builder.call_or(shortcut, to, routine, [a, b]);
+        self.builder
+            .call_with_shortcut(shortcut, to, routine, [a, b]);
     }
 
     /// Jumps to `target` if the truth of the value is `sense`.

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use tritboy_source::{Diagnostic, Sources, closest};
+use tritboy_source::Sources;
 
-use crate::lines::{Checked, MAX_NESTING, Piece, is_blank, too_deep};
+use crate::piece::{Checked, MAX_NESTING, Piece, is_blank, syntax_error, too_deep};
 
 const LARGEST: i64 = (1 << 53) - 1;
 
@@ -123,10 +123,6 @@ pub(super) fn parse_line<'a>(
     ))
 }
 
-fn syntax_error(at: Piece, cause: &str) -> Diagnostic {
-    at.error(format!("syntax error: {cause}"))
-}
-
 fn number(digits: Piece) -> Checked<Value> {
     let value = digits.text.parse().ok().filter(|&value| value <= LARGEST);
     value
@@ -182,13 +178,7 @@ impl<'a> Parser<'a, '_> {
         self.labels
             .get(target.text)
             .map(|&(line, _)| Value::Number(line))
-            .ok_or_else(|| {
-                let error = target.error(format!("undefined label `{}`", target.text));
-                match closest(target.text, self.labels.keys().copied()) {
-                    Some(meant) => error.hint(format!("did you mean `{meant}`?")),
-                    None => error,
-                }
-            })
+            .ok_or_else(|| target.unknown("undefined label", self.labels.keys().copied()))
     }
 
     fn whole_value(&mut self, text: Piece<'a>) -> Checked<Value<'a>> {

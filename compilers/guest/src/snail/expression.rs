@@ -1,8 +1,7 @@
 //! Parses the expressions of both forms, which differ only in their operands.
 
 use super::constant::Constant;
-use super::syntax_error;
-use crate::lines::{Checked, MAX_NESTING, Piece, too_deep};
+use crate::piece::{Checked, MAX_NESTING, Piece, syntax_error, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operator {
@@ -63,7 +62,7 @@ impl Expression<'_> {
         }
     }
 
-    /// Works the operator out now, if it can be.
+    /// Works the operator out now if it can be, and says whether it was.
     fn fold(&mut self, operator: Operator, right: &Self) -> bool {
         let Self::Constant(left) = self else {
             return false;

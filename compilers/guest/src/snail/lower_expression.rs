@@ -27,6 +27,7 @@ impl Kind {
     }
 }
 
+/// Where a value is, and its type.
 pub(super) type Typed = (Slot, Kind);
 type Link<'a> = (Operator, Expression<'a>);
 
@@ -42,6 +43,7 @@ impl Lowering<'_> {
         usize::BITS - self.letters.len().leading_zeros()
     }
 
+    /// The constant that stands for a string.
     pub(super) fn string(&mut self, text: &str) -> Slot {
         let (mut value, width) = (BigInt::ZERO, u64::from(self.letter_bits()));
         for (position, letter) in (0..).zip(text.chars().rev()) {
@@ -58,6 +60,7 @@ impl Lowering<'_> {
         (Slot::DISCARD, Kind::Integer)
     }
 
+    /// Gives a slot that holds the value: the temporary at `depth`, unless there is one already.
     pub(super) fn value(&mut self, expression: &Expression, depth: usize) -> Typed {
         let temporary = self.builder.temporary(depth);
         self.value_in(temporary, expression, depth)
@@ -117,7 +120,7 @@ impl Lowering<'_> {
             (index, Kind::Real) => {
                 let (cut, zero) = (self.builder.temporary(depth), self.builder.constant(0));
                 self.builder
-                    .call_or(Shortcut::Sum, cut, "cut", [index, zero]);
+                    .call_with_shortcut(Shortcut::Sum, cut, "cut", [index, zero]);
                 cut
             }
             (_, Kind::Text) => self.mismatch().0,
@@ -234,7 +237,8 @@ impl Lowering<'_> {
         if a.1 == Kind::Text || b.1 == Kind::Text {
             return self.mismatch();
         }
-        self.builder.call_or(shortcut, to, routine, [a.0, b.0]);
+        self.builder
+            .call_with_shortcut(shortcut, to, routine, [a.0, b.0]);
         (to, result)
     }
 
@@ -319,7 +323,7 @@ impl Lowering<'_> {
         };
         if let Some((shortcut, routine)) = routine {
             self.builder
-                .call_or(shortcut, Slot::DISCARD, routine, [a, b]);
+                .call_with_shortcut(shortcut, Slot::DISCARD, routine, [a, b]);
             (a, b) = (Slot::DISCARD, self.builder.constant(0));
         }
         let (test, a, b) = match operator {

@@ -10,8 +10,9 @@ use super::expression::{Expression, Operator};
 use super::lower_expression::{Kind, Lowering, TAPE};
 use super::punctuation::{self, Statement};
 use crate::builder::Builder;
-use crate::bytecode::{End, Label, Op, Program, Shortcut, Slot};
-use crate::lines::{Checked, Piece};
+use crate::bytecode::{End, Label, Op, Shortcut, Slot};
+use crate::piece::{Checked, Piece};
+use crate::program::Program;
 
 const UNDEFINED_LABEL: &str = "undefined label";
 
@@ -51,11 +52,16 @@ struct Statements<'a> {
 }
 
 impl Statements<'_> {
+    /// Sets the registers through which the library knows the program's letters.
     fn describe_letters(&mut self) {
         let lowering = &mut self.lowering;
         let letter_bits = lowering.builder.constant(lowering.letter_bits());
         for (name, value) in [
             ("LetterBits", letter_bits),
+            (
+                "TwoLetters",
+                lowering.builder.constant(1_u64 << lowering.letter_bits()),
+            ),
             ("AtSign", lowering.string("@")),
             ("Underscore", lowering.string("_")),
         ] {
@@ -130,7 +136,10 @@ impl Statements<'_> {
     fn print(&mut self, value: &Expression) {
         match value {
             Expression::Constant(Constant::Text(text)) => self.lowering.builder.write(text),
-            Expression::Variable(TAPE) => self.lowering.builder.run("write_tape", &[]),
+            Expression::Variable(TAPE) => {
+                let start = self.lowering.builder.constant(0);
+                self.lowering.builder.run("write_tape", &[start]);
+            }
             _ => match self.lowering.value(value, 0) {
                 (value, Kind::Integer) => self.lowering.builder.emit(Op::WriteNumber(value)),
                 (value, Kind::Real) => self.lowering.builder.run("write_real", &[value]),
@@ -147,7 +156,7 @@ impl Statements<'_> {
         match (Kind::of(name), kind) {
             (Kind::Integer, Kind::Real) => {
                 let zero = builder.constant(0);
-                builder.call_or(Shortcut::Sum, variable, "to_integer", [value, zero]);
+                builder.call_with_shortcut(Shortcut::Sum, variable, "to_integer", [value, zero]);
             }
             (wanted, kind) if (wanted == Kind::Text) == (kind == Kind::Text) => {
                 builder.copy(variable, value)
@@ -168,17 +177,40 @@ impl Statements<'_> {
                 _ => {}
             }
         }
-        let (text, zero) = (self.text(value, 0), self.lowering.builder.constant(0));
+        let (parts, zero) = (self.parts(value), self.lowering.builder.constant(0));
         self.lowering.builder.emit(Op::Truncate(zero));
-        self.lowering.builder.run("prepend_to_tape", &[text]);
+        self.add_to_tape(End::Back, &parts);
     }
 
     fn extend_tape(&mut self, end: End, added: &Expression) {
-        let text = self.text(added, 0);
+        match self.parts(added)[..] {
+            [letter] if is_one_letter(added) => self.lowering.builder.emit(Op::Push(end, letter)),
+            ref parts => self.add_to_tape(end, parts),
+        }
+    }
+
+    /// A string for the tape. A literal comes in parts, so that it may be as long as the tape.
+    fn parts(&mut self, expression: &Expression) -> Vec<Slot> {
+        /// At 21 bits each, so many letters are within SBTCVM's limit for one string.
+        const LONGEST_PART: usize = 200;
+        let Expression::Constant(Constant::Text(text)) = expression else {
+            return vec![self.text(expression, 0)];
+        };
+        let letters: Vec<char> = text.chars().collect();
+        let parts = letters.chunks(LONGEST_PART).map(String::from_iter);
+        parts.map(|part| self.lowering.string(&part)).collect()
+    }
+
+    fn add_to_tape(&mut self, end: End, parts: &[Slot]) {
+        let builder = &mut self.lowering.builder;
         match end {
-            _ if is_one_letter(added) => self.lowering.builder.emit(Op::Push(end, text)),
-            End::Front => self.lowering.builder.run("prepend_to_tape", &[text]),
-            End::Back => self.lowering.builder.run("append_to_tape", &[text]),
+            End::Front => parts
+                .iter()
+                .rev()
+                .for_each(|&part| builder.run("prepend_to_tape", &[part])),
+            End::Back => parts
+                .iter()
+                .for_each(|&part| builder.run("append_to_tape", &[part])),
         }
     }
 

@@ -8,8 +8,9 @@ use super::expression::Expression;
 use super::lower_expression::Lowering;
 use super::source::{self, Item};
 use crate::builder::Builder;
-use crate::bytecode::{Op, Program, Slot};
-use crate::lines::{Checked, Piece};
+use crate::bytecode::{Op, Slot};
+use crate::piece::{Checked, Piece};
+use crate::program::Program;
 
 pub(crate) fn compile(sources: &Sources, file: FileId) -> Checked<Program> {
     let builder = Builder::new(sources, file, super::NO_SUCH_CELL);

@@ -9,16 +9,8 @@ mod punctuation;
 mod source;
 mod translate;
 
-use tritboy_source::Diagnostic;
-
 pub(crate) use lower_punctuation::compile as compile_punctuation;
 pub(crate) use lower_source::compile as compile_source;
 pub use translate::{Header, translate};
 
-use crate::lines::Piece;
-
 const NO_SUCH_CELL: &str = "subscript out of range";
-
-fn syntax_error(at: Piece, cause: &str) -> Diagnostic {
-    at.error(format!("syntax error: {cause}"))
-}

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use tritboy_source::{Sources, Span};
 
 use super::expression::{Expression, Form, Parser};
-use crate::lines::{Checked, Piece};
+use crate::piece::{Checked, Piece};
 
 /// A label is known by its number of underscores.
 pub(super) enum Statement<'a> {

@@ -2,12 +2,9 @@
 
 use std::collections::HashMap;
 
-use tritboy_source::closest;
-
 use super::expression::{Expression, Form, Parser};
-use super::syntax_error;
 use crate::bytecode::End;
-use crate::lines::{Checked, Piece, is_blank};
+use crate::piece::{Checked, Piece, is_blank, syntax_error};
 
 const LAST_LABEL: usize = 9999;
 const NAMES: [&str; 10] = [
@@ -112,13 +109,7 @@ fn instruction(mut line: Piece<'_>) -> Checked<Item<'_>> {
                 value: parser.expression()?,
             }
         }
-        _ => {
-            let error = syntax_error(name, &format!("unknown instruction `{}`", name.text));
-            return Err(match closest(name.text, NAMES) {
-                Some(meant) => error.hint(format!("did you mean `{meant}`?")),
-                None => error,
-            });
-        }
+        _ => return Err(name.unknown("syntax error: unknown instruction", NAMES)),
     };
     match parser.rest.trimmed() {
         extra if extra.is_empty() => Ok(item),

@@ -4,7 +4,7 @@ use tritboy_source::{Diagnostic, FileId, MAX_TEXT_BYTES, Sources};
 
 use super::source::{self, Item};
 use crate::bytecode::End;
-use crate::lines::Piece;
+use crate::piece::Piece;
 
 /// Whether a translation starts with `_$=""`. The program runs the same either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

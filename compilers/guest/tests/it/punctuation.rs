@@ -33,6 +33,28 @@ fn strings_join_repeat_and_change() {
 }
 
 #[test]
+fn strings_of_every_length_go_to_the_tape_and_back() {
+    let letters: String = ('a'..='z').cycle().step_by(7).take(300).collect();
+    for length in (0..20).chain([63, 64, 65, 300]) {
+        let s = &letters[..length];
+        runs(
+            &format!(r#"__$="{s}":S="<>":S=__$+S:S=S+__$:S[.]=__$+S[.]:?S+"."?__$?S"#),
+            &Outcome::prints(&format!("{s}{s}<>{s}.\n{s}\n{s}{s}<>{s}\n")),
+        );
+    }
+}
+
+#[test]
+fn a_literal_for_the_tape_may_be_longer_than_other_strings() {
+    let long = "abcdefg".repeat(300);
+    check(
+        Language::Punctuation,
+        &format!(r#"_$="{long}.":_$="{long}"+_$:?_$:_$="":?_$"#),
+        &Outcome::prints(&format!("{long}{long}.\n\n")),
+    );
+}
+
+#[test]
 fn strings_compare_by_code() {
     runs(
         r#"S="ab":?S<"abc"?S<"b"?S>"aa~"?S<="ab"?S=="ab"?S!="ab"?S<""?S>="é""#,
