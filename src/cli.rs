@@ -67,6 +67,8 @@ pub(crate) enum Command {
     },
     /// Play the bundled game
     Demo(RunArgs),
+    /// Create an SBTCVM disk image, or put programs on one
+    Disk(sbtcvm::DiskArgs),
     /// Translate @yBASIC, with the original tool's command line
     Snailbasic(guest::SnailbasicArgs),
     /// Print the default settings, and say where the settings file goes
@@ -118,8 +120,6 @@ pub(crate) struct BuildArgs {
     pub(crate) target: Option<Target>,
     #[command(flatten)]
     pub(crate) yagbas: yagbas::BuildArgs,
-    #[command(flatten)]
-    pub(crate) sbtcvm: sbtcvm::BuildArgs,
     #[command(flatten)]
     pub(crate) guest: guest::BuildArgs,
     #[command(flatten)]

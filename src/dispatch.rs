@@ -31,6 +31,7 @@ pub(crate) fn command(command: Command) -> Result {
             }
             output::print(Settings::TEMPLATE)
         }
+        Command::Disk(args) => sbtcvm::disk(&args),
         Command::Snailbasic(args) => guest::snailbasic(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -100,6 +101,6 @@ fn info(program: Program, args: &CompileArgs) -> Result<String> {
         Kind::Trom | Kind::Disk | Kind::Vmconf | Kind::Sstnpl | Kind::Tasm => {
             sbtcvm::info(program, args)
         }
-        Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::info(program, args),
+        Kind::Nasbt | Kind::Shift | Kind::Snail | Kind::SmileBasic => guest::info(program),
     }
 }

@@ -41,6 +41,7 @@ struct GameBoyHost<'a> {
     pending: VecDeque<u8>,
     /// The cycle at which the serial port's queue was last seen to hold something.
     last_queued: u64,
+    /// Whether the guest has asked for input, and has had all that was sent.
     waiting: bool,
     /// A script may type on the on-screen keyboard, so standard input is not the only input.
     has_button_script: bool,
@@ -86,6 +87,7 @@ impl Host for GameBoyHost<'_> {
         if sending {
             self.last_queued = core.cycles();
         }
+        // A transfer has been started, and not on the Game Boy's own clock.
         let on_external_clock = core.peek(SERIAL_CONTROL) & 0x81 == 0x80;
         self.waiting = on_external_clock && core.cycles() >= self.last_queued + TRANSFER_CYCLES;
         self.handheld.react(events)

@@ -1,6 +1,5 @@
 //! From the file that the user named to a machine that is ready to run it.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +10,7 @@ use tritboy_ternary::{Disk, Rom};
 
 use super::compile::compile;
 use super::disks::HostDisks;
-use super::formats::{load, parse, parse_vmconf};
+use super::formats::{load, parse, parse_vmconf, refuse_empty};
 use super::lookup::{Lookup, folder_of, shown};
 use super::{Computer, Devices};
 use crate::cli::RunArgs;
@@ -24,17 +23,11 @@ const FIRMWARE_NAME: &str = "VDIBOOT";
 /// A machine with a ROM, a disk, a configuration or a source file loaded.
 pub(crate) fn boot(program: Program, args: &RunArgs) -> Result<Computer> {
     let Program { path, kind, bytes } = &program;
-    if bytes.is_empty() && matches!(kind, Kind::Disk | Kind::Vmconf) {
-        return Err(Error::file(path, "the file is empty"));
-    }
+    refuse_empty(&program)?;
     match kind {
-        Kind::Trom => boot_rom(
-            parse(path, bytes, Rom::parse).map_err(Error::usage)?,
-            path,
-            args,
-        ),
+        Kind::Trom => boot_rom(parse(path, bytes, Rom::parse)?, path, args),
         Kind::Disk => {
-            let disk = parse(path, bytes, Disk::parse).map_err(Error::usage)?;
+            let disk = parse(path, bytes, Disk::parse)?;
             power_on(
                 Config::new(firmware()?),
                 [Some((path.clone(), disk)), None],
@@ -58,7 +51,7 @@ pub(crate) fn boot_rom(rom: Rom, path: &Path, args: &RunArgs) -> Result<Computer
 }
 
 fn boot_vmconf(program: &Program, args: &RunArgs) -> Result<Computer> {
-    let conf = parse_vmconf(&program.path, &program.bytes).map_err(Error::usage)?;
+    let conf = parse_vmconf(&program.path, &program.bytes)?;
     let folder = folder_of(&program.path);
     let lookup = Lookup::new(folder, &args.compile)?;
     let find = |name: &str, extension: &str| {
@@ -75,14 +68,11 @@ fn boot_vmconf(program: &Program, args: &RunArgs) -> Result<Computer> {
                 )
             })
     };
-    let rom = |name: &str| load(&find(name, "trom")?, Rom::parse).map_err(Error::usage);
-    let disk = |name: &String| {
-        find(name, "tdsk1").and_then(|path| {
-            Ok((
-                path.clone(),
-                load(&path, Disk::parse).map_err(Error::usage)?,
-            ))
-        })
+    let rom = |name: &str| load(&find(name, "trom")?, Rom::parse);
+    let disk = |name: &String| -> Result<_> {
+        let path = find(name, "tdsk1")?;
+        let disk = load(&path, Disk::parse)?;
+        Ok((path, disk))
     };
 
     let main = conf.rom.as_deref().filter(|&name| name != FIRMWARE_NAME);
@@ -137,20 +127,10 @@ fn power_on(
     config.disks = disks.map(|disk| disk.map(|(path, disk)| library.admit(&path, disk)));
     config.library = Some(library.clone());
     config.clock_hz = args.sbtcvm.speed.unwrap_or(DEFAULT_CLOCK_HZ);
-    config.seed = args.seed.unwrap_or_else(|| default_seed(args));
+    config.seed = super::seed(args);
     config.devices = match args.sbtcvm.devices {
         Devices::All => tritboy_sbtcvm::Devices::All,
         Devices::Bare => tritboy_sbtcvm::Devices::Bare,
     };
     Computer::new(config, library, path, args)
-}
-
-/// A game should differ each time that it is played, and a scripted run should not.
-fn default_seed(args: &RunArgs) -> u64 {
-    let is_scripted = args.has_limit() || args.input.is_some() || args.record.is_some();
-    if is_scripted {
-        0
-    } else {
-        RandomState::new().hash_one(0)
-    }
 }

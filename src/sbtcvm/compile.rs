@@ -1,7 +1,7 @@
 //! Builds SSTNPL and assembly files.
 
 use std::io::{IsTerminal, stderr};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tritboy_source::{Sources, render};
 use tritboy_sstnpl::Options;
@@ -16,6 +16,14 @@ use crate::output;
 pub(crate) struct Compiled {
     pub(crate) program: tritboy_sstnpl::Program,
     pub(crate) sources: Sources,
+}
+
+impl Compiled {
+    /// Refuses an output that is one of the files that the build read.
+    fn protect_included(&self, output: &Path) -> Result {
+        let mut names = self.sources.files().map(|file| self.sources.name(file));
+        names.try_for_each(|name| files::protect(Path::new(name), output))
+    }
 }
 
 /// Compiles or assembles a file, and shows its warnings.
@@ -46,37 +54,42 @@ pub(super) fn compile(source: &Program, args: &CompileArgs) -> Result<Compiled> 
 
 /// Writes a `.trom`, and a `.nsp` where the header asks for one.
 pub(crate) fn build(source: Program, args: &BuildArgs) -> Result {
-    let Compiled { program, .. } = compile(&source, &args.compile)?;
-    for (text, address) in program.markers() {
+    let compiled = compile(&source, &args.compile)?;
+    for (text, address) in compiled.program.markers() {
+        let text = text.replace(char::is_control, "?");
         output::note(format_args!("marker `{text}`: address {address}"));
     }
-    let named = |name: Option<&str>, extension: &str| match name {
-        Some(name) => source.path.with_file_name(format!("{name}.{extension}")),
-        None => source.path.with_extension(extension),
-    };
-    let write = |path: &Path, text: &str| {
+    let outputs = outputs(&compiled.program, &source.path, args.output.as_deref());
+    for (path, _) in &outputs {
         files::protect(&source.path, path)?;
-        files::write(path, text.as_bytes())
+        compiled.protect_included(path)?;
+    }
+    (outputs.iter()).try_for_each(|(path, text)| files::write(path, text.as_bytes()))
+}
+
+/// Each file to write, and its text. With `-o`, nothing goes beside the source.
+fn outputs(
+    program: &tritboy_sstnpl::Program,
+    source: &Path,
+    chosen: Option<&Path>,
+) -> Vec<(PathBuf, String)> {
+    let beside_source = |name: Option<&str>, extension: &str| match name {
+        Some(name) => source.with_file_name(format!("{name}.{extension}")),
+        None => source.with_extension(extension),
     };
-    if !program.omits_rom() {
-        let path = args
-            .output
-            .clone()
-            .unwrap_or_else(|| named(program.rom_name(), "trom"));
-        write(&path, &program.rom().to_string())?;
-    }
-    if let Some((name, text)) = program.namespace() {
-        // With `-o`, nothing is written beside the source.
-        let beside = named(name, "nsp");
-        match &args.output {
-            None => write(&beside, text)?,
-            Some(output) if program.omits_rom() => write(output, text)?,
-            Some(output) if files::is_stdout(output) => {}
-            Some(output) => write(
-                &output.with_file_name(beside.file_name().unwrap_or_default()),
-                text,
-            )?,
-        }
-    }
-    Ok(())
+    let rom = (!program.omits_rom()).then(|| {
+        let path = chosen.map_or_else(|| beside_source(program.rom_name(), "trom"), Path::to_owned);
+        (path, program.rom().to_string())
+    });
+    let namespace = program.namespace().and_then(|(name, text)| {
+        let usual = beside_source(name, "nsp");
+        let path = match chosen {
+            None => usual,
+            Some(chosen) if program.omits_rom() => chosen.to_owned(),
+            Some(chosen) if files::is_stdout(chosen) => return None,
+            Some(chosen) => chosen.with_file_name(usual.file_name()?),
+        };
+        Some((path, text.to_owned()))
+    });
+    rom.into_iter().chain(namespace).collect()
 }

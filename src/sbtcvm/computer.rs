@@ -1,11 +1,10 @@
 //! An SBTCVM as the player sees it.
 
-use std::collections::VecDeque;
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tritboy_player::{Buttons, ConsoleNeed, Flush, Input, Picture, Profile, Sample, Stop};
+use tritboy_player::{ConsoleNeed, Flush, Input, Picture, Profile, Sample, Stop};
 use tritboy_sbtcvm::{
     Config, Exception, FRAMES_PER_SECOND, Halt, Keyboard, Machine, MouseButton, Pause, Processor,
 };
@@ -13,29 +12,11 @@ use tritboy_ternary::Word;
 
 use super::compile::Compiled;
 use super::disks::HostDisks;
+use super::keys::{Keys, frames_to_cycles};
 use super::terminal::Terminal;
 use crate::cli::RunArgs;
 use crate::error::Result;
 use crate::{output, session};
-
-/// The key that each pad button types. Upstream's games steer with WASD.
-const PAD_KEYS: [(Buttons, char); 8] = [
-    (Buttons::UP, 'w'),
-    (Buttons::LEFT, 'a'),
-    (Buttons::DOWN, 's'),
-    (Buttons::RIGHT, 'd'),
-    (Buttons::A, ' '),
-    (Buttons::B, '\u{8}'),
-    (Buttons::START, '\n'),
-    (Buttons::SELECT, 'q'),
-];
-/// A held direction repeats as a key would, after and then every so many frames.
-const REPEAT_DELAY: u64 = 9;
-const REPEAT_PERIOD: u64 = 3;
-const DIRECTIONS: Buttons = Buttons::UP
-    .union(Buttons::DOWN)
-    .union(Buttons::LEFT)
-    .union(Buttons::RIGHT);
 
 /// The machine, and its connections to the user's keyboard, pad, console and files.
 pub(crate) struct Computer {
@@ -48,26 +29,18 @@ pub(crate) struct Computer {
     disks: Arc<HostDisks>,
     last_warnings: Vec<String>,
 
-    /// Standard input or pasted text that the program has yet to ask for.
-    piped: VecDeque<u8>,
-    after_carriage_return: bool,
-    last_typed_at: Option<u64>,
-    input_ended: bool,
-    needs_key: bool,
-    /// Whether a key can come at any time, so that the machine must not wait for one.
-    has_live_keys: bool,
+    keys: Keys,
+    /// Whether the last run paused for standard input.
+    needs_input: bool,
     headless: bool,
     stops_when_idle: bool,
-    /// Whether the program will do nothing more unless it gets a key.
-    is_idle: bool,
     /// The cycle at which the run began, and the frames after it that a button script lasts.
     started_at: u64,
     script_frames: u64,
-    held: Buttons,
-    next_repeat: u64,
 
     picture: tritboy_sbtcvm::Picture,
-    /// The flushes for which the plotter has had the display, unless it has ever been shown.
+    /// Counts the flushes at which the program was using the plotter, to warn a user who has no
+    /// window. It is `None` when headless, and once a picture of the plotter has been asked for.
     plotter_unseen: Option<u32>,
     sample_rate: Option<f64>,
     terminal: Option<Terminal>,
@@ -92,19 +65,12 @@ impl Computer {
             config,
             disks,
             last_warnings: Vec::new(),
-            piped: VecDeque::new(),
-            after_carriage_return: false,
-            last_typed_at: None,
-            input_ended: false,
-            needs_key: false,
-            has_live_keys: !args.headless || args.has_limit() && stdin().is_terminal(),
+            keys: Keys::new(!args.headless || args.has_limit() && stdin().is_terminal()),
+            needs_input: false,
             headless: args.headless,
             stops_when_idle: !args.has_limit(),
-            is_idle: false,
             started_at: 0,
             script_frames: session::script(args.input.as_deref())?.last_frame(),
-            held: Buttons::empty(),
-            next_repeat: 0,
             picture: tritboy_sbtcvm::Picture::default(),
             plotter_unseen: (!args.headless).then_some(0),
             sample_rate: None,
@@ -112,68 +78,12 @@ impl Computer {
         })
     }
 
-    fn frames_to_cycles(&self, frames: u64) -> u64 {
-        frames
-            .saturating_mul(self.core.clock_hz().get().into())
-            .div_ceil(FRAMES_PER_SECOND)
-    }
-
     fn script_is_over(&self) -> bool {
         self.core.cycles().saturating_sub(self.started_at)
-            >= self.frames_to_cycles(self.script_frames)
+            >= frames_to_cycles(&self.core, self.script_frames)
     }
 
-    fn type_key(&mut self, key: char) {
-        self.is_idle = false;
-        self.core.type_text(key.encode_utf8(&mut [0; 4]));
-    }
-
-    /// Keys that come within one frame, as pasted ones do, wait to be asked for. Otherwise
-    /// `keyprompt`, which empties the machine's queue, would lose all but the first.
-    fn type_live(&mut self, key: char) {
-        let now = Some(self.core.cycles());
-        if std::mem::replace(&mut self.last_typed_at, now) == now || !self.piped.is_empty() {
-            self.piped.extend(u8::try_from(key).ok());
-        } else {
-            self.type_key(key);
-        }
-    }
-
-    fn type_buttons(&mut self, buttons: Buttons) {
-        for (_, key) in PAD_KEYS
-            .into_iter()
-            .filter(|(button, _)| buttons.contains(*button))
-        {
-            self.type_key(key);
-        }
-    }
-
-    /// Types the next byte of standard input. Any kind of line end is one Enter.
-    fn type_piped(&mut self) -> bool {
-        let Some(byte) = self.piped.pop_front() else {
-            return false;
-        };
-        match (
-            byte,
-            std::mem::replace(&mut self.after_carriage_return, byte == b'\r'),
-        ) {
-            (b'\n', true) => {}
-            (b'\r', _) => self.type_key('\n'),
-            _ => self.type_key(byte.into()),
-        }
-        true
-    }
-
-    /// Piped keys are never discarded, so they are handed over only when the program asks.
-    fn keyboard(&self) -> Keyboard {
-        let may_be_piped = !self.piped.is_empty() || self.input_ended || !self.has_live_keys;
-        if may_be_piped {
-            Keyboard::OnDemand
-        } else {
-            Keyboard::Live
-        }
-    }
-
+    /// The error message for a halt other than `stop`.
     fn describe(&self, halt: Halt) -> String {
         let Halt {
             exception,
@@ -249,37 +159,27 @@ impl tritboy_player::Machine for Computer {
         /// Bounds the output that piles up before the player takes it.
         const MOST_AT_ONCE: u64 = 1 << 20;
         let until = until.min(self.cycles().saturating_add(MOST_AT_ONCE));
-        self.needs_key = false;
+        self.needs_input = false;
         loop {
-            if self.is_idle && self.stops_when_idle && self.script_is_over() {
+            if self.keys.are_awaited && self.stops_when_idle && self.script_is_over() {
                 output::note("stopped: the program is waiting for a key, and its input has ended");
                 return Some(Stop::Limit);
             }
-            let repeats = self.held.intersects(DIRECTIONS);
-            if repeats && self.cycles() >= self.next_repeat {
-                self.type_buttons(self.held & DIRECTIONS);
-                self.next_repeat = self
-                    .cycles()
-                    .saturating_add(self.frames_to_cycles(REPEAT_PERIOD));
-            }
-            let end = if repeats {
-                until.min(self.next_repeat)
-            } else {
-                until
-            };
-            self.core.set_keyboard(self.keyboard());
+            let next_repeat = self.keys.repeat(&mut self.core);
+            let end = next_repeat.map_or(until, |cycle| cycle.min(until));
+            self.core.set_keyboard(self.keys.keyboard());
             match self.core.run(end.saturating_sub(self.cycles())) {
                 Pause::Halted(halt) if halt.exception == Exception::Stop => {
                     return Some(Stop::Halted);
                 }
                 Pause::Halted(halt) => return Some(Stop::Error(self.describe(halt))),
-                Pause::NeedsKey if self.type_piped() => {}
-                Pause::NeedsKey if self.input_ended => self.core.end_input(),
+                Pause::NeedsKey if self.keys.type_piped(&mut self.core) => {}
+                Pause::NeedsKey if self.keys.input_ended => self.core.end_input(),
                 Pause::NeedsKey => {
-                    self.needs_key = true;
+                    self.needs_input = true;
                     return None;
                 }
-                Pause::Idle => self.is_idle = true,
+                Pause::Idle => self.keys.are_awaited = true,
                 Pause::Limit if self.cycles() < until => {}
                 Pause::Limit => return None,
             }
@@ -303,22 +203,10 @@ impl tritboy_player::Machine for Computer {
 
     fn input(&mut self, input: Input<'_>) {
         match input {
-            Input::Buttons { player: 0, held } => {
-                let pressed = held - std::mem::replace(&mut self.held, held);
-                self.type_buttons(pressed);
-                if pressed.intersects(DIRECTIONS) {
-                    self.next_repeat = self
-                        .cycles()
-                        .saturating_add(self.frames_to_cycles(REPEAT_DELAY));
-                }
-            }
-            Input::Typed(key) => self.type_live(key),
-            Input::Console(bytes) => {
-                // Leaving these out also makes ASCII of a byte-order mark or of UTF-16.
-                self.piped
-                    .extend(bytes.iter().filter(|byte| (1..128).contains(*byte)));
-            }
-            Input::ConsoleEnded => self.input_ended = true,
+            Input::Buttons { player: 0, held } => self.keys.hold(&mut self.core, held),
+            Input::Typed(key) => self.keys.type_live(&mut self.core, key),
+            Input::Console(bytes) => self.keys.pipe(bytes),
+            Input::ConsoleEnded => self.keys.input_ended = true,
             Input::MouseMoved { x, y } => {
                 let [x, y] = [x, y].map(|pixel| u16::try_from(pixel).unwrap_or(u16::MAX));
                 self.core.move_mouse(x, y);
@@ -339,7 +227,7 @@ impl tritboy_player::Machine for Computer {
         }
         self.core = Machine::new(self.config.clone());
         self.core.set_sample_rate(self.sample_rate);
-        (self.next_repeat, self.is_idle) = (0, false);
+        self.keys.restarted();
     }
 
     fn set_sample_rate(&mut self, rate: Option<f64>) {
@@ -359,10 +247,12 @@ impl tritboy_player::Machine for Computer {
     }
 
     fn console_need(&self) -> ConsoleNeed {
-        match (self.needs_key, self.piped.is_empty() && !self.input_ended) {
-            (true, _) if self.headless => ConsoleNeed::Waiting,
-            (_, true) if self.has_live_keys => ConsoleNeed::Polling,
-            _ => ConsoleNeed::None,
+        if self.needs_input && self.headless {
+            ConsoleNeed::Waiting
+        } else if self.keys.keyboard() == Keyboard::Live {
+            ConsoleNeed::Polling
+        } else {
+            ConsoleNeed::None
         }
     }
 
@@ -394,7 +284,8 @@ impl tritboy_player::Machine for Computer {
         self.core
             .load_state(state)
             .map_err(|error| error.to_string())?;
-        (self.next_repeat, self.is_idle, self.started_at) = (0, false, self.core.cycles());
+        self.keys.restarted();
+        self.started_at = self.core.cycles();
         Ok(())
     }
 

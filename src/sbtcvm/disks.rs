@@ -29,6 +29,15 @@ struct State {
     warnings: Vec<String>,
 }
 
+impl State {
+    /// A volume's id is its path as text, from which a path that is not UTF-8 cannot be had back.
+    fn find(&self, id: &str) -> Option<(&PathBuf, &Image)> {
+        self.known
+            .iter()
+            .find(|(path, _)| path.display().to_string() == id)
+    }
+}
+
 struct Image {
     disk: Disk,
     /// Whether `disk` has changes that its file lacks.
@@ -74,10 +83,7 @@ impl HostDisks {
     /// An image's contents with every change saved so far.
     pub(super) fn latest(&self, id: &str) -> Option<Disk> {
         let state = self.state();
-        let mut images = state.known.iter();
-        images
-            .find(|(path, _)| path.display().to_string() == id)
-            .map(|(_, image)| image.disk.clone())
+        state.find(id).map(|(_, image)| image.disk.clone())
     }
 
     pub(super) fn take_warnings(&self) -> Vec<String> {
@@ -99,7 +105,7 @@ impl HostDisks {
             Some(image) if image.ahead_of_file || !path.is_file() => {}
             _ => {
                 let disk = load(path, Disk::parse).map_err(|error| {
-                    state.warnings.push(error);
+                    state.warnings.push(error.into_message());
                     MountError::Faulty("the image is damaged".into())
                 })?;
                 state.known.insert(
@@ -154,12 +160,9 @@ impl DiskLibrary for HostDisks {
 
     fn save(&self, id: &str, files: &[DiskFile]) -> bool {
         let state = &mut *self.state();
-        let known = state
-            .known
-            .keys()
-            .find(|path| path.display().to_string() == id)
-            .cloned();
-        let path = known.unwrap_or_else(|| real_path(Path::new(id)));
+        let path = state
+            .find(id)
+            .map_or_else(|| real_path(Path::new(id)), |(path, _)| path.clone());
         let Err(cause) = self.store(state, &path, files) else {
             return true;
         };

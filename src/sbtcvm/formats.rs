@@ -1,40 +1,40 @@
-//! Reads ROMs, disk images and configurations. An error is a message that names the file.
+//! Reads ROMs, disk images and configurations.
 
-use std::fs;
 use std::path::Path;
 
-use tritboy_source::{DecodeError, MAX_TEXT_BYTES, decode};
 use tritboy_ternary::{FormatError, VmConf};
 
+use crate::error::{Error, Result};
+use crate::files::{self, Kind, PROGRAM_LIMIT};
 use crate::output;
 
-pub(super) type Parser<T> = fn(&str) -> Result<T, FormatError>;
+type Parser<T> = fn(&str) -> std::result::Result<T, FormatError>;
 
-/// The bytes of a file that was found by name. The error is the bare cause.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
-    if fs::metadata(path).is_ok_and(|file| file.len() > MAX_TEXT_BYTES as u64) {
-        return Err(DecodeError::TooLarge.to_string());
-    }
-    fs::read(path).map_err(|error| error.to_string())
+pub(super) fn load<T>(path: &Path, parser: Parser<T>) -> Result<T> {
+    parse(path, &files::read(path, PROGRAM_LIMIT)?, parser)
 }
 
-pub(super) fn load<T>(path: &Path, parser: Parser<T>) -> Result<T, String> {
-    let bytes = read(path).map_err(|cause| format!("{}: {cause}", path.display()))?;
-    parse(path, &bytes, parser)
-}
-
-pub(super) fn parse<T>(path: &Path, bytes: &[u8], parser: Parser<T>) -> Result<T, String> {
-    let text = decode(bytes).map_err(|cause| format!("{}: {cause}", path.display()))?;
-    parser(text.as_str()).map_err(|error| at_line(path, &error))
+pub(super) fn parse<T>(path: &Path, bytes: &[u8], parser: Parser<T>) -> Result<T> {
+    let text = tritboy_source::decode(bytes).map_err(|cause| Error::file(path, cause))?;
+    parser(text.as_str()).map_err(|error| Error::usage(at_line(path, &error)))
 }
 
 /// Also warns of the lines that mean nothing.
-pub(super) fn parse_vmconf(path: &Path, bytes: &[u8]) -> Result<VmConf, String> {
+pub(super) fn parse_vmconf(path: &Path, bytes: &[u8]) -> Result<VmConf> {
     let conf = parse(path, bytes, |text| Ok(VmConf::parse(text)))?;
-    conf.ignored
-        .iter()
-        .for_each(|line| output::warn(at_line(path, line)));
+    for line in &conf.ignored {
+        output::warn(at_line(path, line));
+    }
     Ok(conf)
+}
+
+/// For the file that the user named. A ROM that a configuration names may well be empty.
+pub(super) fn refuse_empty(program: &files::Program) -> Result {
+    let is_source = matches!(program.kind, Kind::Sstnpl | Kind::Tasm);
+    if program.bytes.is_empty() && !is_source {
+        return Err(Error::file(&program.path, "the file is empty"));
+    }
+    Ok(())
 }
 
 fn at_line(path: &Path, error: &FormatError) -> String {

@@ -6,9 +6,9 @@ use tritboy_sstnpl::SymbolKind;
 use tritboy_ternary::{Disk, Opcode, Rom, Word};
 
 use super::compile::compile;
-use super::formats::{parse, parse_vmconf};
+use super::formats::{parse, parse_vmconf, refuse_empty};
 use crate::cli::CompileArgs;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::{Kind, Program};
 
 type Rows = Vec<(&'static str, String)>;
@@ -16,12 +16,10 @@ type Rows = Vec<(&'static str, String)>;
 /// The text of `tritboy info`.
 pub(crate) fn info(program: Program, args: &CompileArgs) -> Result<String> {
     let Program { path, kind, bytes } = &program;
+    refuse_empty(&program)?;
     let rows = match kind {
-        Kind::Trom => rom_rows(
-            "SBTCVM ROM",
-            &parse(path, bytes, Rom::parse).map_err(Error::usage)?,
-        ),
-        Kind::Disk => disk_rows(&parse(path, bytes, Disk::parse).map_err(Error::usage)?),
+        Kind::Trom => rom_rows("SBTCVM ROM", &parse(path, bytes, Rom::parse)?),
+        Kind::Disk => disk_rows(&parse(path, bytes, Disk::parse)?),
         Kind::Vmconf => vmconf_rows(&program)?,
         _ => source_rows(&program, args)?,
     };
@@ -96,7 +94,7 @@ fn disk_rows(disk: &Disk) -> Rows {
 }
 
 fn vmconf_rows(program: &Program) -> Result<Rows> {
-    let conf = parse_vmconf(&program.path, &program.bytes).map_err(Error::usage)?;
+    let conf = parse_vmconf(&program.path, &program.bytes)?;
     let [first, second] = conf.disks;
     let start = if conf.coprocessor_runs {
         "running"

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use tritboy_source::{LoadError, Loaded, Loader};
 
-use super::formats;
 use crate::cli::CompileArgs;
 use crate::error::{Error, Result};
-use crate::files::has_extension;
+use crate::files::{self, PROGRAM_LIMIT, has_extension};
 
 /// The folders of an installation that are searched, in order.
 const ROOTS: [&str; 6] = [
@@ -23,7 +22,6 @@ const ROOTS: [&str; 6] = [
 const LANDMARK: &str = "vmsystem/r_standard_lib";
 
 /// One installation's folders.
-#[derive(Clone)]
 struct Installation {
     top: PathBuf,
     roots: Vec<PathBuf>,
@@ -95,7 +93,6 @@ pub(super) fn folder_of(file: &Path) -> &Path {
 }
 
 /// Where names are looked up.
-#[derive(Clone)]
 pub(super) struct Lookup {
     installations: Vec<Installation>,
 }
@@ -147,11 +144,11 @@ impl Loader for Lookup {
         let found = self
             .find(path, extension, folder_of(Path::new(from)))
             .ok_or(LoadError::NotFound)?;
-        let bytes = formats::read(&found).map_err(LoadError::Unreadable)?;
-        Ok(Loaded {
-            name: shown(&found).display().to_string(),
-            bytes,
-        })
+        let found = shown(&found);
+        let bytes = files::read(&found, PROGRAM_LIMIT)
+            .map_err(|error| LoadError::Unreadable(error.into_message()))?;
+        let name = found.display().to_string();
+        Ok(Loaded { name, bytes })
     }
 }
 

@@ -6,9 +6,12 @@ mod computer;
 mod disks;
 mod formats;
 mod info;
+mod keys;
 mod lookup;
+mod make_disk;
 mod terminal;
 
+use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroU32;
 
 use tritboy_sbtcvm::DEFAULT_CLOCK_HZ;
@@ -21,6 +24,7 @@ pub(crate) use compile::build;
 pub(crate) use computer::Computer;
 pub(crate) use info::info;
 pub(crate) use lookup::locate;
+pub(crate) use make_disk::{DiskArgs, disk};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Devices {
@@ -42,10 +46,6 @@ pub(crate) struct RunArgs {
     speed: Option<NonZeroU32>,
 }
 
-#[derive(clap::Args, Clone)]
-#[group(id = "sbtcvm-build")]
-pub(crate) struct BuildArgs {}
-
 fn parse_speed(text: &str) -> std::result::Result<NonZeroU32, &'static str> {
     let (number, unit) = match text.strip_suffix(['x', 'X']) {
         Some(multiple) => (multiple, DEFAULT_CLOCK_HZ.get()),
@@ -64,4 +64,15 @@ fn parse_speed(text: &str) -> std::result::Result<NonZeroU32, &'static str> {
 pub(crate) fn run(program: Program, args: &cli::RunArgs) -> Result {
     let path = program.path.clone();
     session::run(&mut boot(program, args)?, &path, args)
+}
+
+/// `--seed`, or else a new one, since a game should differ each time that it is played. A run that
+/// is scripted or recorded should not.
+pub(crate) fn seed(args: &cli::RunArgs) -> u64 {
+    let is_scripted = args.has_limit() || args.input.is_some() || args.record.is_some();
+    match args.seed {
+        Some(seed) => seed,
+        None if is_scripted => 0,
+        None => RandomState::new().hash_one(0),
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{folder_with, tritboy};
+use crate::support::sandbox::Sandbox;
 
 const DOUBLING: &str = "MOV A,1\n@0\nPUSH\nMOV A,A--A\nPRINT A\nGOTO @0\n";
 const TRANSLATED: &str = concat!(
@@ -12,11 +12,12 @@ const TRANSLATED: &str = concat!(
 
 #[test]
 fn built_roms_run_by_themselves() {
-    let folder = folder_with(&[("echo.NSBT", "MESSAGE > \nINPUT NUMERIC\nINCREMENT\nPEEK")]);
-    let run = |arguments| tritboy(folder.path(), arguments, b"99999\n");
+    let folder =
+        Sandbox::with_files(&[("echo.NSBT", "MESSAGE > \nINPUT NUMERIC\nINCREMENT\nPEEK")]);
+    let run = |arguments| folder.run_with_input(arguments, b"99999\n");
     assert_eq!(run("build echo.NSBT").status, Some(0));
     assert_eq!(run("build echo.NSBT --target sbtcvm").status, Some(0));
-    fs::remove_file(folder.path().join("echo.NSBT")).unwrap();
+    fs::remove_file(folder.path("echo.NSBT")).unwrap();
     for arguments in [
         "echo.gb --headless --until-breakpoint",
         "echo.gb --headless --until-breakpoint --model dmg",
@@ -33,25 +34,19 @@ fn built_roms_run_by_themselves() {
 
 #[test]
 fn a_failed_build_leaves_the_earlier_output() {
-    let folder = folder_with(&[("x.shift", "\n#1+"), ("x.gb", "earlier")]);
-    let build = tritboy(folder.path(), "build x.shift", b"");
-    assert!(
-        build.status == Some(1) && build.stderr.contains("x.shift:2"),
-        "{}",
-        build.stderr
-    );
-    assert_eq!(fs::read(folder.path().join("x.gb")).unwrap(), b"earlier");
-    assert_eq!(
-        tritboy(folder.path(), "build x.shift --target smilebasic", b"").status,
-        Some(2)
-    );
+    let folder = Sandbox::with_files(&[("x.shift", "\n#1+"), ("x.gb", "earlier")]);
+    folder.run("build x.shift").ends(1, "x.shift:2");
+    assert_eq!(folder.text("x.gb"), "earlier");
+    folder
+        .run("build x.shift --target smilebasic")
+        .ends(2, "only @yBASIC's source form");
 }
 
 #[test]
 fn snailbasic_takes_the_original_flags() {
-    let folder = folder_with(&[("source.txt", DOUBLING), ("bad.txt", "GOTO @1")]);
-    let run = |arguments: &str| tritboy(folder.path(), &format!("snailbasic {arguments}"), b"");
-    let written = |name| fs::read_to_string(folder.path().join(name)).ok();
+    let folder = Sandbox::with_files(&[("source.txt", DOUBLING), ("bad.txt", "GOTO @1")]);
+    let run = |arguments: &str| folder.run(&format!("snailbasic {arguments}"));
+    let written = |name| fs::read_to_string(folder.path(name)).ok();
 
     assert_eq!(run("source.txt -stdout -out unwanted").stdout, TRANSLATED);
     assert_eq!(run("-NoTape -p source.txt").stdout, TRANSLATED[5..]);

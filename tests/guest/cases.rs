@@ -5,65 +5,59 @@
 //! differ as the manual says. The rest are model-derived from the languages' rules.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
-use crate::{PLACES, project, tritboy};
+use crate::PLACES;
+use crate::support::sandbox::Sandbox;
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A sandbox with a copy of a file, and the copy's name.
+fn copy_of(path: &Path) -> (Sandbox, &str) {
+    let name = path.file_name().unwrap().to_str().unwrap();
+    (
+        Sandbox::with_files(&[(name, &fs::read_to_string(path).unwrap())]),
+        name,
+    )
+}
 
 fn check_cases(language: &str, extension: &str, expected_count: usize) {
-    let folder = project("tests/guest/cases").join(language);
-    let mut paths: Vec<_> = fs::read_dir(&folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
+    let entries = fs::read_dir(project("tests/guest/cases").join(language)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().unwrap() == extension);
     assert_eq!(paths.len(), expected_count);
-    for path in paths {
-        let name = path.file_name().unwrap().to_str().unwrap();
-        let beside = |extension| fs::read_to_string(path.with_extension(extension)).ok();
-        for place in PLACES {
-            let input = beside("in").unwrap_or_default();
-            let run = tritboy(
-                &folder,
-                &format!("{name} --headless --on {place}"),
-                input.as_bytes(),
-            );
-            assert_eq!(
-                Some(run.stdout),
-                beside("out"),
-                "{name} on {place}: {}",
-                run.stderr
-            );
-            let Some(error) = beside("err") else {
-                assert_eq!(
-                    (run.status, run.stderr.as_str()),
-                    (Some(0), ""),
-                    "{name} on {place}"
+    paths.iter().for_each(|path| check_case(path));
+}
+
+fn check_case(path: &Path) {
+    let (folder, name) = copy_of(path);
+    let beside = |extension| fs::read_to_string(path.with_extension(extension)).ok();
+    let input = beside("in").unwrap_or_default();
+    for place in PLACES {
+        let words = format!("{name} --headless --on {place}");
+        let ran = folder.run_with_input(&words, input.as_bytes());
+        assert_eq!(
+            Some(&ran.stdout),
+            beside("out").as_ref(),
+            "{words}: {ran:?}"
+        );
+        match beside("err") {
+            None => assert_eq!(ran.succeeds().stderr, "", "{words}"),
+            Some(error) => {
+                let (line, cause) = error.trim().split_once(": ").unwrap();
+                let message = ran.ends(1, &format!("{name}:{line}:")).stderr;
+                assert!(
+                    message.starts_with(&format!("error: {cause}")),
+                    "{words}: {message}"
                 );
-                continue;
-            };
-            let (line, cause) = error.trim().split_once(": ").unwrap();
-            assert_eq!(run.status, Some(1), "{name} on {place}");
-            assert!(
-                run.stderr.starts_with(&format!("error: {cause}")),
-                "{name} on {place}: {}",
-                run.stderr
-            );
-            assert!(
-                run.stderr.contains(&format!("{name}:{line}:")),
-                "{name} on {place}: {}",
-                run.stderr
-            );
+            }
         }
-        if let Some(translation) = beside("sb").filter(|_| extension == "snail") {
-            assert_eq!(
-                tritboy(
-                    &folder,
-                    &format!("build {name} --target smilebasic -o -"),
-                    b""
-                )
-                .stdout,
-                translation
-            );
-        }
+    }
+    if let Some(translation) = beside("sb").filter(|_| name.ends_with(".snail")) {
+        let ran = folder.run(&format!("build {name} --target smilebasic -o -"));
+        assert_eq!(ran.stdout, translation);
     }
 }
 
@@ -89,7 +83,7 @@ fn the_examples_print_what_they_should() {
         ("nasbt/fibonacci.nasbt", "", "\n987\n1597\n2584\n"),
         ("nasbt/reverse.nasbt", "żółw 🐢\n", "\n🐢 włóż\n"),
         (
-            "nasbt/guess.nasbt --seed 1",
+            "nasbt/guess.nasbt",
             "0\n101\n\n",
             "? Higher.\nYour guess? Lower.\nYour guess? Bye.\n",
         ),
@@ -109,13 +103,11 @@ fn the_examples_print_what_they_should() {
         ),
     ];
     for (example, input, ending) in examples {
+        let path = project("roms").join(example);
+        let (folder, name) = copy_of(&path);
         let [host, gameboy, sbtcvm] = PLACES.map(|place| {
-            tritboy(
-                &project("roms"),
-                &format!("{example} --headless --on {place}"),
-                input.as_bytes(),
-            )
-            .stdout
+            let words = format!("{name} --headless --seed 1 --on {place}");
+            folder.run_with_input(&words, input.as_bytes()).stdout
         });
         assert!(host.ends_with(ending), "{example}: {host}");
         assert_eq!((&host, &host), (&gameboy, &sbtcvm), "{example}");

@@ -2,11 +2,12 @@
 
 use std::fs;
 
-use crate::{Folder, in_project, rows};
+use crate::support::sandbox::Sandbox;
+use crate::{in_project, rows};
 
 /// Checks every program in a folder, and returns each one's cycles with `-O` over those without.
 fn check(programs: &str) -> Vec<f64> {
-    let folder = Folder::with(&[]);
+    let folder = Sandbox::new();
     let check = |row: &Vec<String>| {
         let [name, cells, cycles, end] = &row[..] else {
             panic!("{row:?}")
@@ -14,30 +15,26 @@ fn check(programs: &str) -> Vec<f64> {
         let file = |extension| in_project(programs).join(format!("{name}.{extension}"));
         let (source, input) = (file("stnp"), fs::read(file("in")).unwrap_or_default());
         let expected = fs::read_to_string(file("out")).unwrap();
-        let [plain, optimized] = [&["--devices", "bare"][..], &["-O"]].map(|options| {
-            let (outcome, actual_end, cycles) = folder.measure(&source, options, &input);
+        let [plain, optimized] = ["--devices bare", "-O"].map(|options| {
+            let run = folder.measure(&source, options, &input);
             assert_eq!(
-                (&outcome.stdout, &actual_end),
+                (&run.ran.stdout, &run.end),
                 (&expected, end),
-                "{name} {options:?}"
+                "{name} {options}"
             );
-            assert_eq!(outcome.status, i32::from(end != "stop"), "{name}");
-            cycles
+            assert_eq!(run.ran.status, Some(i32::from(end != "stop")), "{name}");
+            run.cycles
         });
-        let size = |options: &[&str]| {
-            let build = ["build", source.to_str().unwrap(), "-o", "-"];
-            folder
-                .tritboy(&[&build, options].concat(), b"")
-                .stdout
-                .lines()
-                .count()
+        let size = |options: &str| {
+            let build = folder.run_on(&format!("build -o - {options}"), &source, b"");
+            build.succeeds().stdout.lines().count()
         };
         assert_eq!(
-            [plain.to_string(), size(&[]).to_string()],
+            [plain.to_string(), size("").to_string()],
             [cycles.as_str(), cells],
             "{name}"
         );
-        assert!(optimized <= plain && size(&["-O"]) <= size(&[]), "{name}");
+        assert!(optimized <= plain && size("-O") <= size(""), "{name}");
         optimized as f64 / plain as f64
     };
     rows(&format!("{programs}/upstream.tsv"))

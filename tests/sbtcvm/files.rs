@@ -1,10 +1,10 @@
 //! Building, finding and describing files.
 
-use crate::Folder;
+use crate::support::sandbox::Sandbox;
 
 #[test]
 fn a_halt_names_its_exception_and_line() {
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         ("main.stnp", "print a\ngsub m.f\nstop\ninclude m as m"),
         ("m.stnp", "label f\n\ndiv 1,0\nreturn"),
         ("open.stnp", "print a\nprint b\n"),
@@ -28,21 +28,23 @@ fn a_halt_names_its_exception_and_line() {
             "error: open.stnp:2: Exec Pointer Overrun (exception -3); the program ran off its end without a `stop`\n",
         ),
     ] {
-        let outcome = folder.run(line);
-        assert_eq!((outcome.status, outcome.stderr.as_str()), (1, message));
+        let ran = folder.run(line);
+        assert_eq!((ran.status, ran.stderr.as_str()), (Some(1), message));
     }
 }
 
 #[test]
 fn malformed_files_are_refused_with_their_line() {
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         ("a.trom", "0,0\n0;0"),
         ("a.tdsk1", "x\n1\n{f\n1,99999"),
         ("a.vmconf", "rom0=a"),
         ("b.vmconf", "vdi0=none"),
+        ("empty.trom", ""),
     ]);
     for (file, start) in [
         ("a.trom", "error: a.trom:2: expected two numbers"),
+        ("empty.trom", "error: empty.trom: the file is empty"),
         ("a.tdsk1", "error: a.tdsk1:4: 99999 is outside"),
         ("a.vmconf", "error: a.trom:2: expected two numbers"),
         (
@@ -50,35 +52,51 @@ fn malformed_files_are_refused_with_their_line() {
             "error: b.vmconf: cannot find the .tdsk1 file `none`",
         ),
     ] {
-        let outcome = folder.run(&format!("{file} --headless"));
+        let ran = folder.run(&format!("{file} --headless"));
         assert!(
-            outcome.status == 2 && outcome.stderr.starts_with(start),
+            ran.status == Some(2) && ran.stderr.starts_with(start),
             "{}",
-            outcome.stderr
+            ran.stderr
         );
     }
 }
 
 #[test]
 fn a_failed_build_reports_everything_and_keeps_the_old_rom() {
-    let folder = Folder::with(&[("a.stnp", "pirnt x\ngoto nowhere"), ("a.trom", "old")]);
-    let outcome = folder.run("build a.stnp");
-    assert!(
-        outcome.status == 1
-            && outcome.stderr.contains("a.stnp:1")
-            && outcome.stderr.contains("a.stnp:2")
-    );
-    assert_eq!(folder.read("a.trom"), "old");
-    folder.write("a.stnp", "stop");
-    assert_eq!(folder.run("build a.stnp -o a.stnp").status, 2);
+    let folder = Sandbox::with_files(&[("a.stnp", "pirnt x\ngoto nowhere"), ("a.trom", "old")]);
+    folder
+        .run("build a.stnp")
+        .ends(1, "a.stnp:1")
+        .ends(1, "a.stnp:2");
+    assert_eq!(folder.text("a.trom"), "old");
+}
+
+#[test]
+fn a_build_writes_over_nothing_that_it_reads() {
+    let files = [
+        ("a.stnp", "stop\ninclude m as m"),
+        ("m.stnp", "var v=0"),
+        ("b.tasm", "head-nspin=b\nhead-nspout=1\nstop;>x"),
+        ("b.nsp", "x;1"),
+    ];
+    let folder = Sandbox::with_files(&files);
+    for words in ["a.stnp -o a.stnp", "a.stnp -o ./m.stnp", "b.tasm"] {
+        folder
+            .run(&format!("build {words}"))
+            .ends(2, "this is the input file");
+    }
+    files
+        .iter()
+        .for_each(|(name, text)| assert_eq!(&folder.text(name), text));
+    assert!(!folder.has("b.trom"));
 }
 
 #[test]
 fn headers_name_what_is_built() {
-    let folder = Folder::with(&[("src/a.tasm", "head-rname=rom\nhead-nspout=1\nstop;;end")]);
+    let folder = Sandbox::with_files(&[("src/a.tasm", "head-rname=rom\nhead-nspout=1\nstop;;end")]);
     folder.output("build src/a.tasm");
     assert_eq!(
-        [folder.read("src/rom.trom"), folder.read("src/a.nsp")],
+        [folder.text("src/rom.trom"), folder.text("src/a.nsp")],
         ["-9000,0\n", "end;-9841\n"]
     );
 }
@@ -87,7 +105,7 @@ fn headers_name_what_is_built() {
 fn an_installation_is_found_from_within_or_by_lib() {
     let main = "gsub m.f\ngsub n.f\nstop\ninclude standard as m\ninclude beside as n";
     let beside = "label f\nprint b\nreturn";
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         (
             "vm/vmsystem/r_standard_lib/standard.stnp",
             "label f\nprint a\nreturn",
@@ -117,9 +135,9 @@ fn an_installation_is_found_from_within_or_by_lib() {
 #[test]
 fn files_work_as_people_save_them() {
     let source = "# caf\u{e9}\nprline hi\nstop\n";
-    let rom = Folder::with(&[("a.stnp", source)]).output("build a.stnp -o -");
+    let rom = Sandbox::with_files(&[("a.stnp", source)]).output("build a.stnp -o -");
     let disk = format!("Disk\n1\n{{boot.txe\n{rom}");
-    let folder = Folder::with(&[("rom.trom", &rom)]);
+    let folder = Sandbox::with_files(&[("rom.trom", &rom)]);
     for (name, text) in [
         ("a.stnp", source),
         ("a.trom", &rom),
@@ -149,7 +167,7 @@ fn files_work_as_people_save_them() {
 
 #[test]
 fn info_describes_each_kind() {
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         ("a.stnp", "var k=0\ngetchar k\ndrawline"),
         ("a.tdsk1", "Games\n1\n{boot.txe\n0,0"),
         ("a.vmconf", "vdi1=a"),

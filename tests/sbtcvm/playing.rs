@@ -1,27 +1,34 @@
 //! Input, pictures, sound and states.
 
-use crate::Folder;
+use crate::support::sandbox::Sandbox;
 
 const ECHO: &str = "var key=0\nloop\nkeyprompt\nset key\nchardump key\nend";
 
 #[test]
 fn piped_keys_all_arrive_and_then_the_wait_is_ended() {
-    let folder = Folder::with(&[("echo.stnp", ECHO)]);
-    let outcome = folder.tritboy(
-        &["echo.stnp", "--headless"],
-        "\u{feff}one\r\nt\u{e9}wo\n".as_bytes(),
-    );
-    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "one\ntwo\n"));
-    assert!(outcome.stderr.contains("waiting for a key"));
+    let folder = Sandbox::with_files(&[("echo.stnp", ECHO)]);
+    let input = "\u{feff}one\r\nt\u{e9}wo\n".as_bytes();
+    let ran = folder.run_with_input("echo.stnp --headless", input);
+    assert_eq!(ran.ends(0, "waiting for a key").stdout, "one\ntwo\n");
 
-    let (outcome, _, cycles) =
-        folder.measure(&folder.path("echo.stnp"), &["--cycles", "50000"], b"");
-    assert_eq!((cycles, outcome.stderr.as_str()), (50000, ""));
+    let limited = folder.measure(&folder.path("echo.stnp"), "--cycles 50000", b"");
+    assert_eq!((limited.cycles, limited.ran.stderr.as_str()), (50000, ""));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly_after_saving_the_disk() {
+    let source = "vdi membak 0 saved.txe\nloop\nprline again\nend";
+    let folder = Sandbox::with_files(&[("boot.stnp", source)]);
+    folder.output("disk a.tdsk1 boot.stnp");
+    let mut running = folder.start("a.tdsk1 --headless");
+    drop(running.child().stdout.take());
+    assert_eq!(running.finish().succeeds().stderr, "");
+    assert!(folder.text("a.tdsk1").contains("{saved.txe"));
 }
 
 #[test]
 fn the_pad_types_keys_and_directions_repeat() {
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         ("echo.stnp", ECHO),
         ("pad.txt", "10 up 2\n20 a 40\n900 right 14\n1000 start 1"),
     ]);
@@ -33,7 +40,7 @@ fn the_pad_types_keys_and_directions_repeat() {
 
 #[test]
 fn a_seed_fixes_the_random_numbers() {
-    let folder = Folder::with(&[(
+    let folder = Sandbox::with_files(&[(
         "dice.stnp",
         "for v in random -9841,9841,5\ndumpd v\nend\nstop",
     )]);
@@ -46,7 +53,7 @@ fn a_seed_fixes_the_random_numbers() {
 #[test]
 fn headless_runs_have_every_device_unless_bare() {
     let source = "gamode 30\ndrawfill *+++------\nasm iowrite1;>snd.1.play\nwaitcy 6500\nstop";
-    let folder = Folder::with(&[("a.stnp", source)]);
+    let folder = Sandbox::with_files(&[("a.stnp", source)]);
     let observe = |options: &str| {
         folder.output(&format!(
             "a.stnp --headless --screenshot a.png --wav a.wav{options}"
@@ -71,7 +78,7 @@ fn headless_runs_have_every_device_unless_bare() {
 
 #[test]
 fn a_run_goes_on_from_its_state_and_other_states_are_refused() {
-    let folder = Folder::with(&[
+    let folder = Sandbox::with_files(&[
         ("a.stnp", "for v in random 0,99,50\ndumpd v\nend\nstop"),
         ("b.stnp", "stop"),
     ]);
@@ -80,12 +87,8 @@ fn a_run_goes_on_from_its_state_and_other_states_are_refused() {
     assert!(!first.is_empty() && !rest.is_empty());
     assert_eq!(first + &rest, folder.output("a.stnp --headless --seed 9"));
 
-    let outcome = folder.run("b.stnp --headless --load-state state");
-    assert_eq!(
-        (outcome.status, outcome.stderr.as_str()),
-        (
-            2,
-            "error: state: the state was saved from another program\n"
-        )
+    folder.run("b.stnp --headless --load-state state").ends(
+        2,
+        "error: state: the state was saved from another program\n",
     );
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 
-use crate::{Folder, rows};
+use crate::support::sandbox::Sandbox;
+use crate::{Measured, rows};
 
 fn upstream() -> Option<PathBuf> {
     let folder = std::env::var_os("TRITBOY_SBTCVM").filter(|folder| !folder.is_empty());
@@ -25,16 +26,16 @@ fn sha256(text: &str) -> String {
 #[test]
 fn its_roms_print_the_same_text_in_the_same_cycles() {
     let Some(upstream) = upstream() else { return };
-    let (folder, rows) = (Folder::with(&[]), rows("tests/sbtcvm/upstream-roms.tsv"));
+    let (folder, rows) = (Sandbox::new(), rows("tests/sbtcvm/upstream-roms.tsv"));
     assert_eq!(rows.len(), 119);
     for row in rows {
-        let (outcome, end, cycles) = folder.measure(
+        let Measured { ran, end, cycles } = folder.measure(
             &upstream.join(&row[0]),
-            &["--devices", "bare", "--cycles", "200000"],
+            "--devices bare --cycles 200000",
             b"",
         );
         assert_eq!(
-            [end, cycles.to_string(), sha256(&outcome.stdout)],
+            [end, cycles.to_string(), sha256(&ran.stdout)],
             row[1..],
             "{}",
             row[0]
@@ -45,20 +46,11 @@ fn its_roms_print_the_same_text_in_the_same_cycles() {
 #[test]
 fn its_sources_build_to_the_same_roms() {
     let Some(upstream) = upstream() else { return };
-    let (folder, rows) = (Folder::with(&[]), rows("tests/sbtcvm/upstream-sources.tsv"));
+    let (folder, rows) = (Sandbox::new(), rows("tests/sbtcvm/upstream-sources.tsv"));
     assert_eq!(rows.len(), 211);
     for row in rows {
-        let outcome = folder.tritboy(
-            &["build", upstream.join(&row[0]).to_str().unwrap(), "-o", "-"],
-            b"",
-        );
-        assert_eq!(
-            sha256(&outcome.stdout),
-            row[1],
-            "{}: {}",
-            row[0],
-            outcome.stderr
-        );
+        let ran = folder.run_on("build -o -", &upstream.join(&row[0]), b"");
+        assert_eq!(sha256(&ran.stdout), row[1], "{}: {}", row[0], ran.stderr);
     }
 }
 
@@ -66,7 +58,7 @@ fn its_sources_build_to_the_same_roms() {
 #[test]
 fn its_programs_print_the_same_when_optimised() {
     let Some(upstream) = upstream() else { return };
-    let folder = Folder::with(&[]);
+    let folder = Sandbox::new();
     // The calculator is a memory monitor too, and prints its own size.
     let is_comparable =
         |row: &&Vec<String>| row[0].ends_with(".stnp") && !row[0].starts_with("apps/clicalc/");
@@ -74,39 +66,37 @@ fn its_programs_print_the_same_when_optimised() {
         .iter()
         .filter(is_comparable)
     {
-        let [(plain, end, _), (optimized, optimized_end, _)] = [&[][..], &["-O"]].map(|flag| {
-            let options = [&["--devices", "bare", "--cycles", "300000"], flag].concat();
+        let [plain, optimized] = ["", "-O"].map(|flag| {
+            let options = format!("--devices bare --cycles 300000 {flag}");
             folder.measure(
                 &upstream.join(&row[0]),
                 &options,
                 b"1\n2\na\nsd\nw\n3\nhelp\n",
             )
         });
-        assert!(optimized.stdout.starts_with(&plain.stdout), "{}", row[0]);
-        assert!(
-            end == "running" || (end, plain.stdout) == (optimized_end, optimized.stdout),
-            "{}",
-            row[0]
-        );
+        let (text, optimized_text) = (plain.ran.stdout, optimized.ran.stdout);
+        assert!(optimized_text.starts_with(&text), "{}", row[0]);
+        if plain.end != "running" {
+            assert_eq!(
+                (plain.end, text),
+                (optimized.end, optimized_text),
+                "{}",
+                row[0]
+            );
+        }
     }
 }
 
 #[test]
 fn its_dos_boots_and_runs_commands() {
     let Some(upstream) = upstream() else { return };
-    let args = [
-        "dos",
-        "--lib",
-        upstream.to_str().unwrap(),
-        "--headless",
-        "--no-save",
-    ];
-    let outcome = Folder::with(&[]).tritboy(&args, b"echo ternary rules\ndir\n");
+    let keys = b"echo ternary rules\ndir\n";
+    let ran = Sandbox::new().run_on("dos --headless --no-save --lib", &upstream, keys);
     assert_eq!(
-        outcome.stdout.matches("ternary rules").count(),
+        ran.stdout.matches("ternary rules").count(),
         2,
         "{}",
-        outcome.stdout
+        ran.stdout
     );
-    assert!(outcome.stdout.contains("command.txe") && outcome.stderr.contains("waiting for a key"));
+    assert!(ran.stdout.contains("command.txe") && ran.stderr.contains("waiting for a key"));
 }
