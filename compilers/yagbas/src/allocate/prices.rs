@@ -11,14 +11,23 @@ pub(super) struct Prices {
     places: Vec<Location>,
     /// By operation, and by the homes of its webs and the busy registers, three bits to a web.
     known: Map<(u32, u64), Option<u64>>,
+    /// The effort spent on operations too wide to remember, such as a call with dozens of arguments.
+    effort: usize,
 }
 
 impl Prices {
+    /// Whether the search had better stop, since wide operations are making it slow.
+    pub(super) fn are_too_dear(&self, placement: &Placement) -> bool {
+        self.effort > 30_000_000 + 20_000 * placement.insts.len()
+    }
+
     /// `None` if the operation cannot be done with its webs where they are.
     pub(super) fn of(&mut self, placement: &Placement, point: usize) -> Option<u64> {
         const MOST_WEBS: usize = 18;
         let inst = placement.insts[point];
-        if inst.results.len() + inst.sources.len() > MOST_WEBS {
+        let width = inst.results.len() + inst.sources.len();
+        if width > MOST_WEBS {
+            self.effort = self.effort.saturating_add(width * width);
             return self.ask(placement, point);
         }
         let homes = inst

@@ -206,6 +206,9 @@ impl Search<'_, '_> {
 
     /// Keeps the change if it costs less than `tolerance` more.
     fn try_change(&mut self, group: Group, choice: usize, manner: Manner, tolerance: u64) {
+        if self.prices.are_too_dear(self.placement) {
+            return;
+        }
         let mut wishes = match group.1 {
             None => vec![(group.0, Reg::ALL.get(choice).copied(), true)],
             Some(high) => {
