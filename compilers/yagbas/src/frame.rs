@@ -1,6 +1,10 @@
 //! Fixed frames. A function's frame starts above those of everything that it calls, so functions
 //! that are never active together share memory, and the innermost get high RAM.
 
+pub(crate) const WRAM: usize = 0xC000;
+/// The byte after the last of work RAM, where the stack starts.
+pub(crate) const WRAM_END: usize = 0xE000;
+pub(crate) const HRAM: usize = 0xFF80;
 /// The byte after the last of high RAM.
 pub(crate) const HRAM_END: usize = 0xFFFF;
 
@@ -30,9 +34,8 @@ impl Frame {
 
     /// Room in work RAM.
     pub(crate) fn slot(&mut self, size: usize) -> u16 {
-        const WRAM: usize = 0xC000;
         self.wram += size;
-        (WRAM + (self.wram - size - WRAM) % 0x2000) as u16
+        (WRAM + (self.wram - size - WRAM) % (WRAM_END - WRAM)) as u16
     }
 
     /// The addresses from `base` up to this.
@@ -41,7 +44,7 @@ impl Frame {
         base: Self,
     ) -> impl DoubleEndedIterator<Item = u16> + Clone {
         (base.hram..self.hram)
-            .chain(base.wram..self.wram.min(0xE000))
+            .chain(base.wram..self.wram.min(WRAM_END))
             .map(|address| address as u16)
     }
 

@@ -104,6 +104,6 @@ pub(crate) fn shared_with_interrupts(
             })
         });
     }
-    statics.insert(program.runtime_static("VblankSeen"));
+
     optimize::Shared::Statics(statics)
 }

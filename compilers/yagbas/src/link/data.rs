@@ -7,16 +7,13 @@ use tritboy_source::Diagnostic;
 use super::space::{Fit, Space, Tenant, full};
 use super::{BANK_SIZE, FIRST_FREE_ROM, MOST_BANKS, Place};
 use crate::calls::CallGraph;
-use crate::frame::{Frame, HRAM_END};
+use crate::frame::{Frame, HRAM, HRAM_END, WRAM, WRAM_END};
 use crate::hir::{Body, FunctionId, Program, Static, StaticId, Step, Storage, Symbol};
 use crate::ir::Page;
 use crate::types::Type;
 
-pub(super) const WRAM: usize = 0xC000;
-pub(super) const STACK_TOP: usize = 0xE000;
 /// The least that is left for the stack.
 pub(super) const STACK_BYTES: usize = 128;
-pub(super) const HRAM: usize = 0xFF80;
 const SRAM: usize = 0xA000;
 /// The last six bytes of cartridge RAM tell a save from what a new battery leaves there.
 pub(super) const SAVE_MARK: usize = 0xC000 - 6;
@@ -273,7 +270,7 @@ pub(super) fn check_work_ram(
     end: usize,
     mut frames: Vec<Tenant>,
 ) -> Result<(), Diagnostic> {
-    let Some(excess @ 1..) = end.checked_sub(STACK_TOP - STACK_BYTES) else {
+    let Some(excess @ 1..) = end.checked_sub(WRAM_END - STACK_BYTES) else {
         return Ok(());
     };
     frames.extend(used(program, graph, Storage::Ram).map(|it| tenant(it.1)));

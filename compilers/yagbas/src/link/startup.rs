@@ -2,9 +2,9 @@
 
 use tritboy_source::Span;
 
-use super::data::{HRAM, SAVE_MARK, STACK_TOP, WRAM, used};
+use super::data::{SAVE_MARK, used};
 use super::{Image, Linker};
-use crate::frame::Frame;
+use crate::frame::{Frame, HRAM, WRAM, WRAM_END};
 use crate::generate::Routine;
 use crate::hir::{FIRST_INTERRUPT_VECTOR, FunctionId, Static, StaticId, Storage, Symbol};
 use crate::sm83::{Address, Alu, Bare, Condition, Instr, Label, Line, Operand, Pair, Reg, Target};
@@ -15,7 +15,7 @@ const RAM_ENABLE: u16 = 0x0000;
 const ROM_BANK: u16 = 0x2000;
 const RAM_BANK: u16 = 0x4000;
 const CLEAR_A: Instr = Instr::Alu(Alu::Xor, Operand::A);
-/// Bytes from the start of `__exit` to its `ld b,b`: the call of `main`.
+/// Bytes from the start of `__run` to its `ld b,b`: the call of `main`.
 pub(super) const EXIT_OFFSET: u16 = 3;
 
 fn store(address: u16) -> Instr {
@@ -68,7 +68,7 @@ impl Linker<'_> {
         let (program, graph, memory) = (self.code.program, self.code.graph, self.code.memory);
         let mut code = vec![
             Instr::Bare(Bare::Di),
-            Instr::LdPair(Pair::SP, STACK_TOP as u16),
+            Instr::LdPair(Pair::SP, WRAM_END as u16),
             Instr::copy(Reg::E, Reg::A),
         ];
         code.extend([CLEAR_A, store(IE)]);
@@ -222,7 +222,8 @@ impl Linker<'_> {
                 *function = self.add_handler(*function);
             }
         }
-        if let Some(flag) = self.runtime_static("VblankSeen") {
+        let doze = self.code.program.helper("doze");
+        if let Some(&(_, opcode)) = self.code.memory.hram_code.iter().find(|it| it.0 == doze) {
             let handler = vectors
                 .iter()
                 .position(|it| it.0 == FIRST_INTERRUPT_VECTOR)
@@ -232,7 +233,7 @@ impl Linker<'_> {
             });
             let code = [
                 &[Instr::Push(Pair::AF)][..],
-                &set(flag, 1),
+                &set(opcode, Bare::Nop as u8),
                 &[Instr::Pop(Pair::AF), onward],
             ]
             .concat();
