@@ -25,6 +25,10 @@ impl BinaryOp {
         )
     }
 
+    pub(crate) fn is_shift(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight { .. })
+    }
+
     /// Takes and gives bit patterns of `bytes` bytes.
     pub(crate) fn apply(self, left: u32, right: u32, bytes: u8) -> u32 {
         let read = |bits: u32, signed| Int::new(bytes, signed).wrap(bits.into());
@@ -69,6 +73,14 @@ impl Comparison {
             Self::NotEqual => Self::Equal,
             Self::Less { signed } => Self::AtLeast { signed },
             Self::AtLeast { signed } => Self::Less { signed },
+        }
+    }
+
+    pub(crate) fn unsigned(self) -> Self {
+        match self {
+            Self::Less { .. } => Self::Less { signed: false },
+            Self::AtLeast { .. } => Self::AtLeast { signed: false },
+            equality => equality,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::{ENTRY_WEIGHT, Placement};
 use crate::emit::{BYTE_COST, Emitter};
+use crate::frame::HRAM;
 use crate::hash::Map;
 use crate::select::{Location, Op};
 
@@ -52,7 +53,7 @@ impl Prices {
         // Frames start in high RAM.
         let placed = placement.place(
             point,
-            &|web| (web as u32 + 1) << 16 | 0xFF80,
+            &|web| (web as u32 + 1) << 16 | HRAM as u32,
             &mut self.places,
         );
         let mut price = self.emitter.emit(&placed)?;

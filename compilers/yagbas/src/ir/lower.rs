@@ -84,10 +84,7 @@ impl Builder<'_> {
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: Value, right: u32) -> Value {
         let width = self.function[left].width;
-        let is_shift = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight { .. });
-        let right = self
-            .function
-            .constant(right, if is_shift { 1 } else { width });
+        let right = self.function.right_operand(op, left, right);
         self.emit(Op::Binary(op), &[left, right], width)
     }
 

@@ -80,7 +80,7 @@ impl Builder<'_> {
     fn operation(&mut self, op: BinaryOp, left: &Expr, right: &Expr, width: u8) -> Value {
         let (left, mut right) = (self.value(left), self.value(right));
         let count_width = self.function[right].width;
-        if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight { .. }) && count_width > 1 {
+        if op.is_shift() && count_width > 1 {
             // A count that does not fit a byte shifts everything out, as 32 does.
             let limit = self.function.constant(256, count_width);
             let large = self.emit(
@@ -98,11 +98,8 @@ impl Builder<'_> {
     }
 
     fn resize(&mut self, value: Value, width: u8, signed: bool) -> Value {
-        match self.function[value].width.cmp(&width) {
-            std::cmp::Ordering::Less => self.emit(Op::Extend { signed }, &[value], width),
-            std::cmp::Ordering::Equal => value,
-            std::cmp::Ordering::Greater => self.emit(Op::Truncate, &[value], width),
-        }
+        self.function
+            .resize(self.block, value, width, signed, self.span)
     }
 
     pub(super) fn extract(&mut self, byte: Value, lowest: u8, count: u8) -> Value {

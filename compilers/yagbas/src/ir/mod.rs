@@ -8,6 +8,7 @@ pub(crate) mod flow;
 mod lower;
 mod lower_expressions;
 
+use std::cmp::Ordering;
 use std::ops::{Index, IndexMut};
 
 use tritboy_source::Span;
@@ -259,6 +260,23 @@ impl Function {
         value
     }
 
+    /// `value` at another width, converted at the end of `block` if need be.
+    pub(crate) fn resize(
+        &mut self,
+        block: BlockId,
+        value: Value,
+        width: u8,
+        signed: bool,
+        span: Span,
+    ) -> Value {
+        let op = match self[value].width.cmp(&width) {
+            Ordering::Less => Op::Extend { signed },
+            Ordering::Equal => return value,
+            Ordering::Greater => Op::Truncate,
+        };
+        self.append(block, op, &[value], width, span)
+    }
+
     pub(crate) fn add_phi(&mut self, block: BlockId, width: u8, span: Span) -> Value {
         let phi = self.create(Op::Phi, &[], width, span);
         self.blocks[block].insts.insert(0, phi);
@@ -287,6 +305,11 @@ impl Function {
         let value = self.create(Op::Const(key.0), &[], width, Span::default());
         self.constants.insert(key, value);
         value
+    }
+
+    /// A constant of the width that `op` wants to the right of `left`.
+    pub(crate) fn right_operand(&mut self, op: BinaryOp, left: Value, bits: u32) -> Value {
+        self.constant(bits, if op.is_shift() { 1 } else { self[left].width })
     }
 
     pub(crate) fn as_constant(&self, value: Value) -> Option<u32> {

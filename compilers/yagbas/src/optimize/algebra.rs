@@ -104,14 +104,7 @@ impl Simplifier<'_> {
 
     fn apply(&mut self, op: BinaryOp, x: Value, constant: u32) -> Value {
         let width = self.function[x].width;
-        let y = self.function.constant(
-            constant,
-            if matches!(op, ShiftLeft | ShiftRight { .. }) {
-                1
-            } else {
-                width
-            },
-        );
+        let y = self.function.right_operand(op, x, constant);
         self.make(Op::Binary(op), &[x, y], width)
     }
 
@@ -275,13 +268,7 @@ impl Simplifier<'_> {
             return Some(self.function.constant(truth.into(), 1));
         }
         if comparison.is_signed() && self.is_never_negative(x) && self.is_never_negative(y) {
-            let unsigned = Comparison::Less { signed: false };
-            let unsigned = if matches!(comparison, Comparison::Less { .. }) {
-                unsigned
-            } else {
-                unsigned.negated()
-            };
-            return Some(self.make(Op::Compare(unsigned), &[x, y], 1));
+            return Some(self.make(Op::Compare(comparison.unsigned()), &[x, y], 1));
         }
         if (comparison.is_signed() || comparison.is_equality())
             && let (Op::Extend { signed: true }, Some(&inner)) =

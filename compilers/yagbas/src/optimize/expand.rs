@@ -56,13 +56,7 @@ pub(super) fn make_comparisons_unsigned(function: &mut Function) {
                 function[value].args = [x, y]
                     .map(|arg| function.append(block, Op::Binary(Xor), &[arg, sign], width, span))
                     .to_vec();
-                let less = Comparison::Less { signed: false };
-                function[value].op =
-                    Op::Compare(if matches!(comparison, Comparison::Less { .. }) {
-                        less
-                    } else {
-                        less.negated()
-                    });
+                function[value].op = Op::Compare(comparison.unsigned());
             }
             function.blocks[block].insts.push(value);
         }
@@ -125,21 +119,13 @@ impl Expander<'_> {
     }
 
     fn with(&mut self, op: BinaryOp, x: Value, constant: u32) -> Value {
-        let width = if matches!(op, ShiftLeft | ShiftRight { .. }) {
-            1
-        } else {
-            self.function[x].width
-        };
-        let y = self.function.constant(constant, width);
+        let y = self.function.right_operand(op, x, constant);
         self.pair(op, x, y)
     }
 
     fn resize(&mut self, value: Value, width: u8, signed: bool) -> Value {
-        match self.function[value].width.cmp(&width) {
-            std::cmp::Ordering::Less => self.emit(Op::Extend { signed }, &[value], width),
-            std::cmp::Ordering::Equal => value,
-            std::cmp::Ordering::Greater => self.emit(Op::Truncate, &[value], width),
-        }
+        self.function
+            .resize(self.block, value, width, signed, self.span)
     }
 
     fn call(&mut self, helper: &str, args: &[Value], width: u8) -> Value {

@@ -103,11 +103,7 @@ impl Carrier<'_> {
 
     /// `value`, widened and moved up by `bytes`.
     fn raise(&mut self, value: Value, bytes: u8, width: u8) -> Value {
-        let wide = if self.body[value].width < width {
-            self.emit(Op::Extend { signed: false }, &[value], width)
-        } else {
-            value
-        };
+        let wide = self.body.resize(self.block, value, width, false, self.span);
         self.with_constant(Op::Binary(BinaryOp::ShiftLeft), wide, 8 * u32::from(bytes))
     }
 
