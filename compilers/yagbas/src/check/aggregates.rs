@@ -179,7 +179,7 @@ impl Checker<'_> {
 
     /// The type of an array of `element` that is `size` bytes long.
     fn array_of_size(&mut self, element: &Type, size: usize, span: Span) -> Type {
-        match self.size_of(element) {
+        match self.room_for(element, span) {
             0 => Type::Error,
             _ if size == 0 => {
                 self.error(

@@ -58,9 +58,9 @@ impl Checker<'_> {
         }
         let argument = &arguments[0];
         match text {
-            "size_of" | "size_of_static" => match self.size_of_argument(argument) {
-                0 => faulty(span),
-                size => constant(size as i64, Type::LITERAL, span),
+            "size_of" | "size_of_static" => match self.measured_type(argument) {
+                ty if self.size_of(&ty) == 0 && !matches!(ty, Type::Array(_, 0)) => faulty(span),
+                ty => constant(self.size_of(&ty) as i64, Type::LITERAL, span),
             },
             "swap" => self.swap(argument, span),
             "high" | "low" => {
@@ -157,8 +157,8 @@ impl Checker<'_> {
         self.error(name.span, format!("unknown built-in `{text}!`"), hint)
     }
 
-    /// The size of a type, a static or any other value.
-    fn size_of_argument(&mut self, argument: &ast::Expr) -> usize {
+    /// What `size_of!` measures: a type, or that of a static or any other value.
+    fn measured_type(&mut self, argument: &ast::Expr) -> Type {
         if let ast::ExprKind::Name(name) = &argument.kind
             && self.context.local(name).is_none()
         {
@@ -166,23 +166,22 @@ impl Checker<'_> {
                 self.find(name).map(|entry| self.demand(entry)),
                 built_in_type(name),
             ) {
-                (Some(Meaning::Record(ty, _)), _) | (None, Some(ty)) => return self.size_of(&ty),
-                (Some(Meaning::Static(id)), _) => return self.program.statics[id.0].size,
-                (Some(Meaning::Unknown), _) => return 0,
+                (Some(Meaning::Record(ty, _)), _) | (None, Some(ty)) => return ty,
+                (Some(Meaning::Static(id)), _) => return self.program.statics[id.0].ty.clone(),
+                (Some(Meaning::Unknown), _) => return Type::Error,
                 (Some(Meaning::Function(_)), _) => {
                     self.error(
                         argument.span,
                         "a function's size is not known yet",
                         "`size_of!` takes a static, a type or a value",
                     );
-                    return 0;
+                    return Type::Error;
                 }
                 _ => {}
             }
         }
         let value = self.expr(argument, None);
-        let value = self.settle(value);
-        self.size_of(&value.ty)
+        self.settle(value).ty
     }
 
     fn swap(&mut self, argument: &ast::Expr, span: Span) -> Expr {

@@ -401,7 +401,19 @@ impl Checker<'_> {
         }
     }
 
-    /// Zero for a type that is faulty or not yet known.
+    /// The size of a value that has to take up room, which `""` does not. Zero after an error.
+    pub(super) fn room_for(&mut self, ty: &Type, span: Span) -> usize {
+        if let Type::Array(_, 0) = ty {
+            self.error(
+                span,
+                "empty text has no bytes to use here",
+                "pass it as a `ptr`, or write \"\\0\"",
+            );
+        }
+        self.size_of(ty)
+    }
+
+    /// Zero for empty text, and for a type that is faulty or not yet known.
     pub(super) fn size_of(&mut self, ty: &Type) -> usize {
         match ty {
             Type::Array(element, length) => self.size_of(element) * length,

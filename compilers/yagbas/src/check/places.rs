@@ -30,7 +30,7 @@ impl Checker<'_> {
     fn pointee(&mut self, pointer: Expr, span: Span) -> Expr {
         match pointer.ty.clone() {
             Type::Pointer(target)
-                if self.size_of(&target) > 0 && !matches!(pointer.kind, ExprKind::Error) =>
+                if self.room_for(&target, span) > 0 && !matches!(pointer.kind, ExprKind::Error) =>
             {
                 Expr {
                     kind: ExprKind::Deref(Box::new(pointer)),
@@ -244,7 +244,9 @@ impl Checker<'_> {
 
     pub(super) fn find_field(&mut self, ty: &Type, name: &ast::Name) -> Option<Field> {
         let hint = match ty {
-            _ if self.size_of(ty) == 0 && !matches!(ty, Type::Literal { .. } | Type::Unit) => {
+            _ if self.room_for(ty, name.span) == 0
+                && !matches!(ty, Type::Literal { .. } | Type::Unit) =>
+            {
                 return None;
             }
             Type::Struct(record) | Type::Bitbag(record) => {

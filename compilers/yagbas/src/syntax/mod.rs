@@ -253,6 +253,8 @@ impl<'a> Parser<'a> {
                 ));
             }
             _ => {
+                // `1st` has already been refused as a number, which it was not meant to be.
+                self.diagnostics.retain(|it| it.span() != Some(span));
                 let hint = "a name starts with a letter or `_`";
                 return Err(self.expected(&format!("the name of {what}"), hint));
             }

@@ -2,10 +2,12 @@
 
 mod banking;
 mod diagnostics;
+mod dice;
 mod harness;
 mod includes;
 mod instructions;
+mod limits;
+mod mutants;
 mod outputs;
 mod programs;
 mod random;
-mod robustness;

@@ -215,3 +215,22 @@ fn the_listing_has_source_lines_and_cycle_counts() {
     assert_eq!(second, "; test.yag:5: a += 3");
     assert!(add.ends_with("c6 03 add a, $03 ; 2"), "{add}");
 }
+
+#[test]
+fn colours_reach_a_color_while_its_picture_is_on() {
+    let source = "#[cart(gbc_only)] fn main() {
+        set_background_colors(7, [rgb(31, 0, 0), rgb(0, 31, 0), rgb(0, 0, 31), rgb(1, 2, 3)])
+        set_sprite_colors(2, [1, 2, 3, $1234])
+        lcd_off()
+        let i = 0
+        while i < 8 {
+            *BCPS = 56 + i; Seen[i] = *BCPD
+            *OCPS = 16 + i; Seen[8 + i] = *OCPD
+            i++
+        }
+    }
+    static ram Seen: [u8; 16]";
+    let colours: [u16; 8] = [0x001F, 0x03E0, 0x7C00, 0x0C41, 1, 2, 3, 0x1234];
+    let seen = finished(source, Model::Cgb).bytes("Seen", 16);
+    assert_eq!(seen, colours.map(u16::to_le_bytes).concat());
+}

@@ -5,6 +5,7 @@ mod statements;
 use super::program::{
     Expr, Function, Int, Place, Program, Statement, Type, Variable, element_type,
 };
+use crate::dice::Dice;
 
 const ARITHMETIC: [&str; 14] = [
     "+", "+", "+", "-", "-", "*", "/", "%", "&", "|", "^", "^", "<<", ">>",
@@ -20,7 +21,7 @@ struct Visible {
 }
 
 struct Generator {
-    state: u64,
+    dice: Dice,
     program: Program,
     visible: Vec<Visible>,
     names: usize,
@@ -49,7 +50,7 @@ fn whole(variable: &Variable) -> Place {
 
 pub(super) fn program(seed: u64) -> Program {
     let mut it = Generator {
-        state: seed,
+        dice: Dice(seed),
         program: Program::default(),
         visible: Vec::new(),
         names: 0,
@@ -58,9 +59,9 @@ pub(super) fn program(seed: u64) -> Program {
         recursive: false,
     };
     it.recursive = it.one_in(3);
-    it.program.fields = (0..2 + it.below(3)).map(|_| it.int()).collect();
-    (0..3 + it.below(4)).for_each(|index| it.add_static(index));
-    for _ in 0..it.below(4) {
+    it.program.fields = (0..2 + it.dice.below(3)).map(|_| it.int()).collect();
+    (0..3 + it.dice.below(4)).for_each(|index| it.add_static(index));
+    for _ in 0..it.dice.below(4) {
         let function = it.signature();
         it.program.functions.push(function);
     }
@@ -71,39 +72,23 @@ pub(super) fn program(seed: u64) -> Program {
 }
 
 impl Generator {
-    /// SplitMix64.
-    fn bits(&mut self) -> u64 {
-        self.state = self.state.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mixed = (self.state ^ self.state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        mixed ^ mixed >> 31
-    }
-
-    fn below(&mut self, limit: usize) -> usize {
-        (self.bits() % limit as u64) as usize
-    }
-
     fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
+        self.dice.below(count) == 0
     }
 
     fn int(&mut self) -> Int {
         Int {
-            bytes: self.pick(&[1, 1, 1, 1, 2, 2, 2, 4]),
+            bytes: self.dice.pick(&[1, 1, 1, 1, 2, 2, 2, 4]),
             signed: self.one_in(3),
         }
     }
 
     fn number(&mut self, int: Int) -> i64 {
-        let value = match self.below(5) {
-            0 | 1 => self.below(12) as i64 - 2,
-            2 => (1 << self.below(8 * int.bytes)) - self.below(2) as i64,
-            3 => self.below(256) as i64,
-            _ => self.bits() as i64,
+        let value = match self.dice.below(5) {
+            0 | 1 => self.dice.below(12) as i64 - 2,
+            2 => (1 << self.dice.below(8 * int.bytes)) - self.dice.below(2) as i64,
+            3 => self.dice.below(256) as i64,
+            _ => self.dice.bits() as i64,
         };
         int.wrap(value)
     }
@@ -126,17 +111,17 @@ impl Generator {
     /// The first static gathers a hash of the locals.
     fn add_static(&mut self, index: usize) {
         let element = (!self.one_in(3)).then(|| self.int());
-        let ty = match if index == 0 { 9 } else { self.below(8) } {
+        let ty = match if index == 0 { 9 } else { self.dice.below(8) } {
             0 => Type::Record,
             1 | 2 => Type::Int(self.int()),
-            3 => Type::Array(Some(Int::U8), self.pick(&[255, 256, 300])),
+            3 => Type::Array(Some(Int::U8), self.dice.pick(&[255, 256, 300])),
             9 => Type::Int(Int {
                 bytes: 2,
                 signed: false,
             }),
-            _ => Type::Array(element, self.pick(&[2, 4, 5, 8, 16, 33])),
+            _ => Type::Array(element, self.dice.pick(&[2, 4, 5, 8, 16, 33])),
         };
-        let storage = match self.below(6) {
+        let storage = match self.dice.below(6) {
             0 if index > 0 => "rom",
             1 if !matches!(ty, Type::Array(..)) => "hram",
             _ => "ram",
@@ -163,9 +148,9 @@ impl Generator {
     fn signature(&mut self) -> Function {
         let outer = self.visible.len();
         let mut parameters = vec![self.declare(Type::Int(Int::U8), false, None)];
-        for _ in 0..self.below(5) {
+        for _ in 0..self.dice.below(5) {
             let (int, target) = (self.int(), self.place(None, true, 0).map(|it| it.1));
-            let ty = match (self.below(8), target) {
+            let ty = match (self.dice.below(8), target) {
                 (0, _) => Type::Record,
                 (1 | 2, Some(Type::Int(target))) => Type::Pointer(Some(target)),
                 (1 | 2, Some(_)) => Type::Pointer(None),
@@ -182,7 +167,7 @@ impl Generator {
         Function {
             parameters,
             result,
-            attribute: self.pick(&["", "", "#[inline(never)] ", "#[inline] "]),
+            attribute: self.dice.pick(&["", "", "#[inline(never)] ", "#[inline] "]),
             body: Vec::new(),
         }
     }
@@ -229,7 +214,7 @@ impl Generator {
                 .visible
                 .len()
                 .saturating_sub(if self.one_in(2) { 4 } else { 99 });
-            let chosen = recent + self.below(self.visible.len() - recent);
+            let chosen = recent + self.dice.below(self.visible.len() - recent);
             let it = self.visible[chosen].clone();
             let (mut ty, length) = match it.variable.ty {
                 Type::Array(element, length) => (element_type(element), Some(length)),
@@ -238,7 +223,7 @@ impl Generator {
             };
             let field =
                 (ty == Type::Record && wanted != Some(ty) && (wanted.is_some() || !self.one_in(6)))
-                    .then(|| self.below(self.program.fields.len()));
+                    .then(|| self.dice.below(self.program.fields.len()));
             ty = field.map_or(ty, |field| Type::Int(self.program.fields[field]));
             (wanted.is_none_or(|wanted| wanted == ty) && (it.writable || !writable)).then(|| {
                 (
@@ -266,7 +251,7 @@ impl Generator {
                 variable,
                 bound: Some(bound),
                 ..
-            } = self.pick(&counters)
+            } = self.dice.pick(&counters)
             else {
                 unreachable!()
             };
@@ -276,8 +261,13 @@ impl Generator {
             let room = length
                 .min(if int.bytes == 1 { 127 } else { 999 })
                 .saturating_sub(bound);
-            return match self.below(5) {
-                0 => binary("+", int, counter, literal(self.below(room + 1) as i64, int)),
+            return match self.dice.below(5) {
+                0 => binary(
+                    "+",
+                    int,
+                    counter,
+                    literal(self.dice.below(room + 1) as i64, int),
+                ),
                 1 if bound > 0 => binary("-", int, literal(bound as i64 - 1, int), counter),
                 2 if room >= bound => binary("*", int, counter, literal(2, int)),
                 _ => counter,
@@ -287,7 +277,7 @@ impl Generator {
             bytes: if length > 255 {
                 2
             } else {
-                self.pick(&[1, 1, 2])
+                self.dice.pick(&[1, 1, 2])
             },
             signed: false,
         };
@@ -302,7 +292,7 @@ impl Generator {
                 Expr::Cast(int, Box::new(Expr::Read(place))),
                 literal(length as i64, int),
             ),
-            None => literal(self.below(length) as i64, int),
+            None => literal(self.dice.below(length) as i64, int),
         }
     }
 
@@ -335,7 +325,7 @@ impl Generator {
             .function
             .filter(|_| !self.recursive)
             .unwrap_or(self.program.functions.len());
-        let function = (callable > 0).then(|| self.below(callable))?;
+        let function = (callable > 0).then(|| self.dice.below(callable))?;
         let Function {
             parameters, result, ..
         } = &self.program.functions[function];
@@ -348,7 +338,7 @@ impl Generator {
                 Expr::Read(whole(&self.program.functions[own].parameters[0])),
                 literal(1, Int::U8),
             ),
-            None => literal(1 + self.below(3) as i64, Int::U8),
+            None => literal(1 + self.dice.below(3) as i64, Int::U8),
         }];
         for ty in types {
             arguments.push(match ty {
@@ -373,13 +363,16 @@ impl Generator {
     }
 
     fn right_operand(&mut self, op: &str, int: Int, depth: usize) -> Expr {
-        match (op, self.below(3)) {
+        match (op, self.dice.below(3)) {
             ("<<" | ">>", 0) => {
                 let count = self.int();
-                let (value, limit) = (self.integer(count, depth), self.pick(&[7, 15, 63, 0x11F]));
+                let (value, limit) = (
+                    self.integer(count, depth),
+                    self.dice.pick(&[7, 15, 63, 0x11F]),
+                );
                 binary("&", count, value, literal(limit, count))
             }
-            ("<<" | ">>", _) => literal(self.below(8 * int.bytes + 2) as i64, Int::U8),
+            ("<<" | ">>", _) => literal(self.dice.below(8 * int.bytes + 2) as i64, Int::U8),
             // A constant zero would be an error.
             ("/" | "%", 0) => match self.place(Some(Type::Int(int)), false, depth) {
                 Some((place, _)) => Expr::Read(place),
@@ -398,9 +391,9 @@ impl Generator {
 
     fn integer(&mut self, int: Int, depth: usize) -> Expr {
         match if depth == 0 {
-            self.below(5)
+            self.dice.below(5)
         } else {
-            3 + self.below(16)
+            3 + self.dice.below(16)
         } {
             0 => literal(self.number(int), int),
             1..=5 => match self.place(None, false, depth) {
@@ -409,7 +402,7 @@ impl Generator {
                 _ => literal(self.number(int), int),
             },
             6 => Expr::Unary(
-                self.pick(&['-', '!']),
+                self.dice.pick(&['-', '!']),
                 int,
                 Box::new(self.integer(int, depth - 1)),
             ),
@@ -427,7 +420,7 @@ impl Generator {
                 .call(Type::Int(int), depth - 1)
                 .unwrap_or(literal(1, int)),
             _ => {
-                let op = self.pick(&ARITHMETIC);
+                let op = self.dice.pick(&ARITHMETIC);
                 let (left, right) = (
                     self.integer(int, depth - 1),
                     self.right_operand(op, int, depth - 1),
@@ -461,9 +454,9 @@ impl Generator {
     }
 
     fn condition(&mut self, depth: usize) -> Expr {
-        match self.below(8) {
+        match self.dice.below(8) {
             0 | 1 if depth > 0 => Expr::Logical(
-                self.pick(&["&&", "||"]),
+                self.dice.pick(&["&&", "||"]),
                 Box::new(self.condition(depth - 1)),
                 Box::new(self.condition(depth - 1)),
             ),
@@ -471,7 +464,7 @@ impl Generator {
             _ => {
                 let int = self.int();
                 binary(
-                    self.pick(&COMPARISONS),
+                    self.dice.pick(&COMPARISONS),
                     int,
                     self.integer(int, depth),
                     self.right_operand("", int, depth.min(1)),

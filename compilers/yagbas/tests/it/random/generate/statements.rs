@@ -33,7 +33,7 @@ impl Generator {
                 }
                 statements.push(Statement::Assign(
                     hash.clone(),
-                    self.pick(&["+", "^"]),
+                    self.dice.pick(&["+", "^"]),
                     Expr::Cast(int, Box::new(value)),
                 ));
             }
@@ -43,8 +43,8 @@ impl Generator {
 
     pub(super) fn statements(&mut self, length: usize, depth: usize) -> Vec<Statement> {
         let mut out = Vec::new();
-        for _ in 0..1 + self.below(length) {
-            match self.below(if depth == 0 { 9 } else { 16 }) {
+        for _ in 0..1 + self.dice.below(length) {
+            match self.dice.below(if depth == 0 { 9 } else { 16 }) {
                 0..=2 => out.push(self.let_statement()),
                 3..=7 => out.extend(self.assignment()),
                 8 => {
@@ -65,7 +65,7 @@ impl Generator {
                 }
                 11 => self.walk(depth - 1, &mut out),
                 12 => {
-                    let (int, limit) = (self.int(), self.pick(&[3, 7, 0x103, -0x7FFD]));
+                    let (int, limit) = (self.int(), self.dice.pick(&[3, 7, 0x103, -0x7FFD]));
                     let count = binary("&", int, self.integer(int, 1), literal(limit, int));
                     out.push(Statement::Times(count, self.body(true, depth - 1)));
                 }
@@ -76,9 +76,9 @@ impl Generator {
     }
 
     fn let_statement(&mut self) -> Statement {
-        let (ty, value) = match (self.below(10), self.int()) {
+        let (ty, value) = match (self.dice.below(10), self.int()) {
             (0, _) => (Type::Record, Some(self.value(Type::Record, 2))),
-            (1, int) => (Type::Array(Some(int), self.pick(&[2, 4, 8])), None),
+            (1, int) => (Type::Array(Some(int), self.dice.pick(&[2, 4, 8])), None),
             (_, int) => (Type::Int(int), Some(self.value(Type::Int(int), 2))),
         };
         Statement::Let(self.declare(ty, true, None), value)
@@ -88,7 +88,7 @@ impl Generator {
         let (place, ty) = self.place(None, true, 1)?;
         Some(match ty {
             Type::Int(int) if self.one_in(2) => {
-                let op = self.pick(&ARITHMETIC);
+                let op = self.dice.pick(&ARITHMETIC);
                 let value = self.right_operand(op, int, 2);
                 Statement::Assign(
                     place,
@@ -115,7 +115,7 @@ impl Generator {
             )],
             _ if self.loops.is_empty() => self.assignment().into_iter().collect(),
             _ => {
-                let depth = self.below(self.loops.len());
+                let depth = self.dice.below(self.loops.len());
                 vec![Statement::Leave(
                     if self.loops[depth] && self.one_in(2) {
                         "continue"
@@ -138,9 +138,9 @@ impl Generator {
     /// A `while` with a counter that goes up or down, and is visible afterwards.
     fn count(&mut self, depth: usize, out: &mut Vec<Statement>) {
         let bound = if depth == 0 || self.one_in(4) {
-            self.pick(&[2, 4, 5, 8, 16, 33, 255, 256, 300])
+            self.dice.pick(&[2, 4, 5, 8, 16, 33, 255, 256, 300])
         } else {
-            self.pick(&[2, 4, 5, 8])
+            self.dice.pick(&[2, 4, 5, 8])
         };
         let int = Some(self.int())
             .filter(|int| bound < 128 || int.bytes > 1 || (bound == 255 && !int.signed))
@@ -170,7 +170,7 @@ impl Generator {
             body.insert(0, step("-", 1));
             (
                 far,
-                binary(self.pick(&[">", "!="]), int, read, literal(0, int)),
+                binary(self.dice.pick(&[">", "!="]), int, read, literal(0, int)),
                 body,
             )
         } else {
@@ -180,15 +180,19 @@ impl Generator {
                 if is_simple {
                     1
                 } else {
-                    1 + self.below(3) as i64
+                    1 + self.dice.below(3) as i64
                 },
             ));
-            let start = if is_simple { 0 } else { self.below(3) as i64 };
+            let start = if is_simple {
+                0
+            } else {
+                self.dice.below(3) as i64
+            };
             (
                 literal(start, int),
                 binary(
                     if is_simple {
-                        self.pick(&["<", "<", "!="])
+                        self.dice.pick(&["<", "<", "!="])
                     } else {
                         "<"
                     },
@@ -210,7 +214,7 @@ impl Generator {
 
     /// A loop that moves a pointer along an array.
     fn walk(&mut self, depth: usize, out: &mut Vec<Statement>) {
-        let array = self.pick(&self.visible.clone());
+        let array = self.dice.pick(&self.visible.clone());
         let Type::Array(element, length) = array.variable.ty else {
             return;
         };
