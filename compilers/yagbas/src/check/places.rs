@@ -141,14 +141,17 @@ impl Checker<'_> {
             return self.error(
                 index.span,
                 message,
-                format!("the indices are 0 to {}", length - 1),
+                match length {
+                    0 => "empty text has no bytes".to_owned(),
+                    _ => format!("the indices are 0 to {}", length - 1),
+                },
             );
         }
         let size = self.size_of(&element);
         let known_offset = index
             .int()
             .filter(|_| !may_be_end)
-            .map(|index| index as usize * size);
+            .and_then(|index| usize::try_from(index).ok()?.checked_mul(size));
         if let Some(part) =
             known_offset.and_then(|offset| self.part_of_constant(&base, offset, &element, span))
         {
