@@ -108,6 +108,12 @@ run_cargo() {
         ${features[@]+"${features[@]}"} "${@:2}"
 }
 
+# Makes fuzz/ a package, with the versions of dependencies that the workspace has.
+prepare_fuzz_package() {
+    cp "$root/fuzz/manifest.toml" "$root/fuzz/Cargo.toml"
+    cp "$root/Cargo.lock" "$root/fuzz/Cargo.lock"
+}
+
 # Sets TRITBOY_TEST_DATA to the unpacked Game Boy test data, and fails if there is none.
 find_test_data() {
     if [ -n "${TRITBOY_TEST_DATA:-}" ]; then
