@@ -19,7 +19,9 @@ pub(super) struct Prices {
 impl Prices {
     /// Whether the search had better stop, since wide operations are making it slow.
     pub(super) fn are_too_dear(&self, placement: &Placement) -> bool {
-        self.effort > 30_000_000 + 20_000 * placement.insts.len()
+        const FOR_ANY_FUNCTION: usize = 30_000_000;
+        const FOR_EACH_OPERATION: usize = 20_000;
+        self.effort > FOR_ANY_FUNCTION + FOR_EACH_OPERATION * placement.insts.len()
     }
 
     /// `None` if the operation cannot be done with its webs where they are.

@@ -1,6 +1,7 @@
 //! Moves: one at a time, and many at once.
 
 use super::{A, Attempt, Emitter, require};
+use crate::hash::Set;
 use crate::select::{Location, regs_of};
 use crate::sm83::{Instr, Pair, Reg, Regs};
 
@@ -62,7 +63,14 @@ impl Emitter {
 
     /// A move that overwrites nothing still needed. `a` is emptied first and filled last.
     fn next_move(&self, pending: &[Move]) -> Option<usize> {
-        let is_needed = |place: Location| pending.iter().any(|other| other.1 == place);
+        const MOST_SCANNED: usize = 16;
+        let sources = || pending.iter().map(|other| other.1);
+        let many: Option<Set<Location>> =
+            (pending.len() > MOST_SCANNED).then(|| sources().collect());
+        let is_needed = |place: Location| match &many {
+            Some(sources) => sources.contains(&place),
+            None => sources().any(|source| source == place),
+        };
         let a_has_work = pending.iter().any(|&other| self.goes_through_a(other));
         let is_ready = |&(to, from): &Move| {
             !(is_needed(to)

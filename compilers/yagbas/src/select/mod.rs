@@ -47,7 +47,7 @@ impl Byte {
 }
 
 /// Where a byte is, once registers are allocated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Location {
     Reg(Reg),
     /// Until the frame is laid out, the bits above the address tell webs apart.
