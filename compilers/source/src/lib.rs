@@ -1,8 +1,8 @@
 //! Text decoding, spans and diagnostics for Tritboy's languages.
 //!
-//! Every text file that Tritboy reads goes through [`decode`]. A compiler keeps its files in
+//! Every text file that Tritboy reads goes through [`decode()`]. A compiler keeps its files in
 //! [`Sources`], reads included ones through a [`Loader`], and reports [`Diagnostic`]s, which
-//! [`render`] draws.
+//! [`render()`] draws.
 //!
 //! ```
 //! use tritboy_source::{Diagnostic, Sources, Span, render};

@@ -1,4 +1,5 @@
-//! `-O` must change nothing that a program can show.
+//! `-O` must change nothing that a program can show. `TRITBOY_RANDOM_PROGRAMS` sets how many random
+//! programs are tried.
 
 use tritboy_sstnpl::{Options, SymbolKind};
 
