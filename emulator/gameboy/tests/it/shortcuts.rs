@@ -94,8 +94,15 @@ fn test_data() -> Option<PathBuf> {
     folder
 }
 
-/// Compares after every `stride` frames, with Start and A pressed now and then.
-fn compare_rom(path: &Path, model: Option<Model>, frames: u64, stride: u64) {
+/// Compares after every `stride` frames, with Start and A pressed now and then. `is_over` is asked
+/// at the end of each stride, and may end the run early.
+fn compare_rom(
+    path: &Path,
+    model: Option<Model>,
+    frames: u64,
+    stride: u64,
+    is_over: fn(&mut GameBoy) -> bool,
+) {
     let rom = std::fs::read(path).unwrap();
     let model =
         model.unwrap_or_else(|| Model::for_header(Cartridge::new(rom.clone()).unwrap().header()));
@@ -116,6 +123,9 @@ fn compare_rom(path: &Path, model: Option<Model>, frames: u64, stride: u64) {
         );
         if frame % stride == 0 {
             assert_same(&mut pair, &format!("{} on {model}", path.display()));
+            if is_over(&mut pair[0]) {
+                return;
+            }
         }
     }
 }
@@ -130,12 +140,20 @@ fn compare_games(frames: u64) {
         .collect();
     assert_eq!(games.len(), 16);
     for game in games {
-        compare_rom(&data.join("games").join(game), None, frames, 20);
+        compare_rom(&data.join("games").join(game), None, frames, 20, |_| false);
     }
 }
 
-/// Runs every `nth` row of every manifest.
-fn compare_test_roms(nth: usize, frames: u64) {
+/// Whether a test ROM has given its verdict: DocBoy's at $FFF0, or Mooneye's in the registers.
+fn has_verdict(gameboy: &mut GameBoy) -> bool {
+    let registers = gameboy.registers();
+    let told = [registers.b, registers.c, registers.d, registers.e];
+    matches!(gameboy.peek(0xFFF0), 1 | 2)
+        || matches!(told, [3, 5, 8, 13] | [0x42, 0x42, 0x42, 0x42])
+}
+
+/// Runs every `nth` row of every manifest to its verdict or its time limit, or for `most_frames`.
+fn compare_test_roms(nth: usize, most_frames: u64) {
     let Some(data) = test_data() else { return };
     let mut compared = 0;
     for suite in std::fs::read_dir(data.join("test-roms")).unwrap() {
@@ -147,7 +165,15 @@ fn compare_test_roms(nth: usize, frames: u64) {
             .step_by(nth)
         {
             let columns: Vec<_> = row.split('\t').collect();
-            compare_rom(&suite.join(columns[1]), columns[2].parse().ok(), frames, 4);
+            let seconds: f64 = columns[3].parse().unwrap();
+            let frames = most_frames.min(((seconds * 60.0) as u64).next_multiple_of(4));
+            compare_rom(
+                &suite.join(columns[1]),
+                columns[2].parse().ok(),
+                frames,
+                4,
+                has_verdict,
+            );
             compared += 1;
         }
     }
@@ -173,5 +199,5 @@ fn games_run_alike_for_the_whole_benchmark() {
 #[test]
 #[ignore = "takes minutes"]
 fn every_test_rom_runs_alike_with_and_without_shortcuts() {
-    compare_test_roms(1, 24);
+    compare_test_roms(1, u64::MAX);
 }
