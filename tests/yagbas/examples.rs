@@ -47,7 +47,7 @@ fn sprites_follows_the_arrows() {
 fn tune_plays_and_names_its_notes() {
     let played = play(&example("tune.yag"), "", "--frames 120 --wav tune.wav");
     assert_eq!(played.ink(3), "# # # # #");
-    let mut wav = hound::WavReader::open(played.folder.path().join("tune.wav")).unwrap();
+    let mut wav = hound::WavReader::open(played.sandbox.path("tune.wav")).unwrap();
     let rate = wav.spec().sample_rate as usize;
     let left: Vec<i16> = wav.samples().step_by(2).map(Result::unwrap).collect();
     // The first two notes are both E5, 659 Hz, and last from about 0.2 to 1 second.

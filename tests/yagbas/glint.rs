@@ -1,35 +1,21 @@
 //! The bundled game, played by button scripts.
 
-use std::path::Path;
-use std::process::Command;
-
-use serde_json::Value;
-
-fn tritboy(folder: &Path, words: &str) {
-    let output = Command::new(env!("CARGO_BIN_EXE_tritboy"))
-        .current_dir(folder)
-        .env("XDG_CONFIG_HOME", folder)
-        .args(words.split(' '))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{output:?}");
-}
+use crate::support::sandbox::Sandbox;
 
 /// A folder with the game's ROM and symbols, and a script that starts it and holds fire.
-fn built() -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
+fn built() -> Sandbox {
+    let sandbox = Sandbox::with_files(&[("keys", "60 start 6\n100 a 20000\n")]);
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/roms/glint")).unwrap() {
         let file = file.unwrap();
-        std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+        sandbox.write(file.file_name(), std::fs::read(file.path()).unwrap());
     }
-    std::fs::write(folder.path().join("keys"), "60 start 6\n100 a 20000\n").unwrap();
-    tritboy(folder.path(), "build glint.yag");
-    folder
+    sandbox.run("build glint.yag").succeeds();
+    sandbox
 }
 
 /// Runs the game, and reads the first two bytes of each of these statics.
-fn play<const N: usize>(folder: &Path, options: &str, statics: [&str; N]) -> [[u8; 2]; N] {
-    let symbols = std::fs::read_to_string(folder.join("glint.sym")).unwrap();
+fn play<const N: usize>(sandbox: &Sandbox, options: &str, statics: [&str; N]) -> [[u8; 2]; N] {
+    let symbols = sandbox.text("glint.sym");
     let addresses = statics.map(|name| {
         let line = symbols
             .lines()
@@ -39,39 +25,39 @@ fn play<const N: usize>(folder: &Path, options: &str, statics: [&str; N]) -> [[u
         [address, address + 1].map(|address| format!("{address:04X}"))
     });
     let peeks = addresses.as_flattened().join(" --peek ");
-    tritboy(
-        folder,
-        &format!("glint.gb --headless --report report --peek {peeks} {options}"),
-    );
-    let report: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("report")).unwrap()).unwrap();
+    sandbox
+        .run(&format!(
+            "glint.gb --headless --report report --peek {peeks} {options}"
+        ))
+        .succeeds();
+    let report = sandbox.json("report");
     addresses.map(|pair| pair.map(|address| report["memory"][address].as_u64().unwrap() as u8))
 }
 
 #[test]
 fn a_pilot_who_never_steers_gets_deeper_loses_and_leaves_a_record_that_lasts() {
-    let folder = built();
+    let sandbox = built();
     let [score, [ships, _], [level, _], best] = play(
-        folder.path(),
+        &sandbox,
         "--input keys --frames 15000",
         ["Score", "Ships", "Level", "Best"],
     );
     assert!(ships == 0 && level >= 2, "{ships} ships at level {level}");
     assert!(u16::from_le_bytes(score) > 260 && best == score);
     assert_eq!(
-        play(folder.path(), "--frames 30", ["Best", "Score"]),
+        play(&sandbox, "--frames 30", ["Best", "Score"]),
         [best, [0, 0]]
     );
 }
 
 #[test]
 fn the_game_does_not_depend_on_power_on_ram() {
-    let folder = built();
+    let sandbox = built();
     for model in ["dmg", "cgb"] {
         let [first, second] = [1, 2].map(|seed| {
             let options = format!("--input keys --frames 700 --no-save --model {model} --seed {seed} --screenshot {seed}.png");
-            let [score] = play(folder.path(), &options, ["Score"]);
-            (score, std::fs::read(folder.path().join(format!("{seed}.png"))).unwrap())
+            let [score] = play(&sandbox, &options, ["Score"]);
+            (score, sandbox.read(format!("{seed}.png")))
         });
         assert!(first == second && first.0 != [0, 0], "{model}");
     }
@@ -79,18 +65,17 @@ fn the_game_does_not_depend_on_power_on_ram() {
 
 #[test]
 fn the_demo_is_the_game_in_colour_with_music() {
-    let folder = built();
+    let sandbox = built();
     let options = "--headless --no-save --input keys --frames 400";
-    tritboy(
-        folder.path(),
-        &format!("demo {options} --screenshot demo.png --wav demo.wav"),
-    );
-    tritboy(
-        folder.path(),
-        &format!("glint.gb {options} --screenshot built.png"),
-    );
-    let [demo, built] = ["demo.png", "built.png"]
-        .map(|name| image::open(folder.path().join(name)).unwrap().into_rgb8());
+    sandbox
+        .run(&format!(
+            "demo {options} --screenshot demo.png --wav demo.wav"
+        ))
+        .succeeds();
+    sandbox
+        .run(&format!("glint.gb {options} --screenshot built.png"))
+        .succeeds();
+    let [demo, built] = ["demo.png", "built.png"].map(|name| sandbox.picture(name));
     assert!(demo == built);
     assert!(
         demo.pixels()
@@ -98,7 +83,7 @@ fn the_demo_is_the_game_in_colour_with_music() {
             .len()
             > 8
     );
-    let sound = std::fs::read(folder.path().join("demo.wav")).unwrap();
+    let sound = sandbox.read("demo.wav");
     let loud = sound[44..]
         .as_chunks()
         .0

@@ -1,39 +1,35 @@
 //! Yagbas through the command.
 
+mod build;
 mod examples;
+mod glint;
+#[path = "../support/mod.rs"]
+mod support;
 mod tutorial;
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+
+use support::sandbox::{Running, Sandbox};
 
 /// What a headless run left.
 struct Played {
-    folder: tempfile::TempDir,
+    sandbox: Sandbox,
     stdout: String,
     screen: image::RgbImage,
 }
 
 /// Runs `program` headless with a button script. `options` are split at spaces.
 fn play(program: &Path, buttons: &str, options: &str) -> Played {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("buttons.txt"), buttons).unwrap();
-    let output = Command::new(env!("CARGO_BIN_EXE_tritboy"))
-        .current_dir(folder.path())
-        .env("XDG_CONFIG_HOME", folder.path())
-        .arg(program)
-        .args("--headless --no-save --input buttons.txt --screenshot last.png".split(' '))
-        .args(["--palette", "gray"])
-        .args(options.split(' '))
-        .stdin(Stdio::null())
-        .output()
-        .unwrap();
-    let stderr = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && stderr.is_empty(), "{stderr}");
-    let screen = image::open(folder.path().join("last.png")).unwrap();
+    let sandbox = Sandbox::with_files(&[("buttons.txt", buttons)]);
+    let mut command = sandbox.command(&format!(
+        "run --headless --no-save --input buttons.txt --screenshot last.png --palette gray {options}"
+    ));
+    let ran = Running::start(command.arg(program)).finish().succeeds();
+    assert_eq!(ran.stderr, "");
     Played {
-        stdout: String::from_utf8(output.stdout).unwrap(),
-        screen: screen.into_rgb8(),
-        folder,
+        stdout: ran.stdout,
+        screen: sandbox.picture("last.png"),
+        sandbox,
     }
 }
 

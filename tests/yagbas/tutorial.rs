@@ -1,5 +1,6 @@
 //! The programs in `docs/yagbas-tutorial.md`.
 
+use crate::support::sandbox::Sandbox;
 use crate::{Played, play};
 
 /// Each program, with the `output` block that follows it, if one does.
@@ -17,10 +18,8 @@ fn programs() -> Vec<(String, String)> {
 }
 
 fn play_source(source: &str, buttons: &str, options: &str) -> Played {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("game.yag");
-    std::fs::write(&path, source).unwrap();
-    play(&path, buttons, options)
+    let sandbox = Sandbox::with_files(&[("game.yag", source)]);
+    play(&sandbox.path("game.yag"), buttons, options)
 }
 
 #[test]
