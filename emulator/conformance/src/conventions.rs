@@ -179,7 +179,9 @@ fn signal_check(code: &[u8]) -> Check {
     const STORES_FAILURE: &[u8] = &[0x3E, 0xFF, 0xE0, 0x82];
     const CLEARS_RESULTS: &[u8] = &[0xE0, 0x80, 0xE0, 0x81, 0xE0, 0x82];
     let has = |bytes: &[u8]| code.windows(bytes.len()).any(|window| window == bytes);
-    match has(STORES_PASS) || has(STORES_FAILURE) || has(CLEARS_RESULTS) {
+    // blargg's ROMs start a checksum in the same bytes, but they have words for their verdict.
+    let clears_results = has(CLEARS_RESULTS) && !has(b"Passed");
+    match has(STORES_PASS) || has(STORES_FAILURE) || clears_results {
         true => Check::Memory(ResultByte::MICROTEST),
         false => Check::AnySignal,
     }
