@@ -1,8 +1,11 @@
 //! Gathering symbols from a compiler, or from the `.sym` and `.lines` files beside a ROM.
 
+use std::collections::BTreeMap;
+
 use tritboy_source::{Sources, Span};
 use tritboy_sstnpl::SymbolKind;
 use tritboy_ternary::Word;
+use tritboy_yagbas::debug::DebugInfo;
 
 use super::{CELL, File, Line, Symbols, parse_banked};
 use crate::first_word;
@@ -32,6 +35,7 @@ impl Symbols {
         for line in &build.debug.lines {
             symbols.add_span(address(line.start), line.size.into(), line.span, sources);
         }
+        symbols.find_prologues(&build.debug, sources);
         symbols
     }
 
@@ -73,6 +77,23 @@ impl Symbols {
             let number = number as usize;
             let line = Line { file, number };
             self.runs.insert(start.linear(), (size.into(), line));
+        }
+    }
+
+    /// A prologue is the code at a function's entry that comes from its name, not from a statement.
+    fn find_prologues(&mut self, debug: &DebugInfo, sources: &Sources) {
+        let runs: BTreeMap<_, _> = (debug.lines.iter())
+            .map(|run| (Address::from_yagbas(run.start), run))
+            .collect();
+        for function in &debug.functions {
+            let entry = Address::from_yagbas(function.start);
+            if let Some(run) = runs.get(&entry)
+                && sources.text(run.span.file).get(run.span.range()) == Some(&function.name)
+                && run.size < function.size
+            {
+                self.first_statements
+                    .insert(entry, entry.plus(run.size.into()));
+            }
         }
     }
 

@@ -29,7 +29,7 @@ struct File {
 
 type Labels = BTreeMap<i64, (Address, String)>;
 
-/// What is known of a program besides its code. Maps are keyed by `Address::linear`.
+/// What is known of a program besides its code. A key that is a number is an `Address::linear`.
 #[derive(Default)]
 pub struct Symbols {
     by_name: HashMap<String, Address>,
@@ -42,6 +42,8 @@ pub struct Symbols {
     /// Each file's place in `files`, by its name.
     file_numbers: HashMap<String, usize>,
     pub(crate) globals: BTreeMap<String, (Address, Type)>,
+    /// By the entry of each Yagbas function that has a prologue.
+    first_statements: BTreeMap<Address, Address>,
     yagbas: DebugInfo,
     /// The `ld b,b` that follows `main`.
     pub(crate) exit: Option<i32>,
@@ -124,18 +126,7 @@ impl Symbols {
 
     /// For the entry of a Yagbas function, its first statement, by when its parameters can be read.
     pub(crate) fn after_prologue(&self, entry: Address) -> Address {
-        let first_statement = || {
-            let mut functions = self.yagbas.functions.iter();
-            let function = functions.find(|it| Address::from_yagbas(it.start) == entry)?;
-            let scopes = function.locals.iter().map(|local| local.scope.range());
-            let body = scopes.map(|scope| scope.start).min()?;
-            let lines = self.yagbas.lines.iter();
-            lines
-                .filter(|line| line.span.range().start >= body)
-                .map(|line| Address::from_yagbas(line.start))
-                .find(|&start| entry.covers(function.size.into(), start))
-        };
-        first_statement().unwrap_or(entry)
+        self.first_statements.get(&entry).copied().unwrap_or(entry)
     }
 
     pub(crate) fn record(&self, index: usize) -> &Record {
