@@ -3,26 +3,18 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::Result;
 use crate::files::{self, Kind};
-use crate::{bench, debug, gameboy, guest, sbtcvm, test, yagbas};
-
-const EXAMPLES: &str = "\
-Examples:
-  tritboy game.gb                  Play a ROM (F1 lists the keys)
-  tritboy demo                     Play the bundled game
-  tritboy hello.yag                Compile a source file and run it
-  tritboy build hello.stnp -O      Write hello.trom
-  tritboy game.gb --headless --frames 600 --screenshot last.png
-  tritboy test mooneye/ --html report.html";
+use crate::{bench, debug, examples, gameboy, guest, sbtcvm, test, yagbas};
 
 /// A Game Boy and SBTCVM emulator, with compilers for both machines.
 ///
 /// `tritboy FILE` is short for `tritboy run FILE`.
 #[derive(Parser)]
-#[command(name = "tritboy", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(name = "tritboy", version, after_help = examples::GENERAL, arg_required_else_help = true)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -31,7 +23,7 @@ pub(crate) struct Cli {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Play a ROM, or compile a source file and run it
-    #[command(after_help = EXAMPLES)]
+    #[command(after_help = examples::RUN)]
     Run {
         #[command(flatten)]
         file: FileArgs,
@@ -39,6 +31,7 @@ pub(crate) enum Command {
         args: RunArgs,
     },
     /// Compile a source file
+    #[command(after_help = examples::BUILD)]
     Build {
         #[command(flatten)]
         file: FileArgs,
@@ -46,10 +39,13 @@ pub(crate) enum Command {
         args: BuildArgs,
     },
     /// Run test ROMs, by a manifest or by their suites' conventions
+    #[command(after_help = examples::TEST)]
     Test(test::Args),
     /// Time the Game Boy on a ROM
+    #[command(after_help = examples::BENCH)]
     Bench(bench::Args),
     /// Run a program under the debugger
+    #[command(after_help = examples::DEBUG)]
     Debug {
         #[command(flatten)]
         file: FileArgs,
@@ -59,6 +55,7 @@ pub(crate) enum Command {
         debug: debug::DebugArgs,
     },
     /// Describe a ROM, a disk or a source file
+    #[command(after_help = examples::INFO)]
     Info {
         #[command(flatten)]
         file: FileArgs,
@@ -66,6 +63,7 @@ pub(crate) enum Command {
         compile: CompileArgs,
     },
     /// Play the bundled game
+    #[command(after_help = examples::DEMO)]
     Demo(RunArgs),
     /// Create an SBTCVM disk image, or put programs on one
     Disk(sbtcvm::DiskArgs),
@@ -74,6 +72,7 @@ pub(crate) enum Command {
     /// Print the default settings, and say where the settings file goes
     Settings,
     /// Print a completion script for a shell
+    #[command(after_help = examples::COMPLETIONS)]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -232,16 +231,51 @@ fn parse_address(text: &str) -> std::result::Result<i32, &'static str> {
         .map_err(|_| "expected an address in hex, such as FF82")
 }
 
-/// Parses the process's arguments, taking `run` where no subcommand is named.
-pub(crate) fn parse() -> Command {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
-    if let Some(first) = words.get(1) {
-        let general = ["help", "-h", "--help", "-V", "--version"];
-        if !general.iter().any(|word| first == word)
-            && Cli::command().find_subcommand(first).is_none()
-        {
-            words.insert(1, "run".into());
+/// Parses a command line, taking `run` where no subcommand is named.
+pub(crate) fn parse(words: Vec<OsString>) -> std::result::Result<Command, clap::Error> {
+    let cli = Cli::command();
+    let subcommands = || cli.get_subcommands().map(clap::Command::get_name);
+    let as_given = || Cli::try_parse_from(&words).map(|cli| cli.command);
+    let Some(first) = words.get(1).map(|word| word.to_string_lossy()) else {
+        return as_given();
+    };
+    let general = ["help", "-h", "--help", "-V", "--version"];
+    if subcommands().chain(general).any(|word| first == word) {
+        return as_given();
+    }
+    let mut with_run = words.clone();
+    with_run.insert(1, "run".into());
+    let is_typo =
+        || !first.contains('.') && tritboy_source::closest(&first, subcommands()).is_some();
+    match Cli::try_parse_from(with_run) {
+        Ok(cli) => Ok(cli.command),
+        // This fails too, and suggests the subcommand that was meant.
+        Err(error) if error.kind() == ErrorKind::UnknownArgument && is_typo() => as_given(),
+        Err(error) => Err(error),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_example_in_the_help_is_a_valid_command_line() {
+        let cli = Cli::command();
+        let helps = cli.get_subcommands().chain([&cli]);
+        let text: String = helps
+            .filter_map(|it| Some(format!("{}\n", it.get_after_help()?)))
+            .collect();
+        let examples: Vec<_> = text
+            .lines()
+            .filter(|it| it.starts_with("  tritboy "))
+            .collect();
+        assert!(examples.len() > 20);
+        for example in examples {
+            let line = example.trim().split("  ").next().unwrap();
+            if let Err(error) = parse(line.split(' ').map(Into::into).collect()) {
+                panic!("{line}: {error}");
+            }
         }
     }
-    Cli::parse_from(words).command
 }

@@ -1,12 +1,11 @@
 //! Sends each subcommand and each kind of file to the module that handles it.
 
-use clap::CommandFactory;
 use tritboy_player::Settings;
 
-use crate::cli::{BuildArgs, Cli, Command, CompileArgs, FileArgs, RunArgs, Target};
+use crate::cli::{BuildArgs, Command, CompileArgs, FileArgs, RunArgs, Target};
 use crate::error::{Error, Result};
 use crate::files::{self, Kind, Program};
-use crate::{bench, debug, gameboy, guest, output, sbtcvm, session, test, yagbas};
+use crate::{bench, completions, debug, gameboy, guest, output, sbtcvm, session, test, yagbas};
 
 pub(crate) fn command(command: Command) -> Result {
     match command {
@@ -14,7 +13,13 @@ pub(crate) fn command(command: Command) -> Result {
             session::protect(&file.file, &args)?;
             run(load(file, &args.compile, false)?, &args)
         }
-        Command::Build { file, args } => build(load(file, &args.compile, true)?, &args),
+        Command::Build { file, args } => {
+            // The compilers protect their sources, but know nothing of an archive round them.
+            if let Some(output) = &args.output {
+                files::protect(&file.file, output)?;
+            }
+            build(load(file, &args.compile, true)?, &args)
+        }
         Command::Debug { file, args, debug } => {
             session::protect(&file.file, &args)?;
             debug::debug(load(file, &args.compile, false)?, &args, &debug)
@@ -25,19 +30,10 @@ pub(crate) fn command(command: Command) -> Result {
         Command::Test(args) => test::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Demo(args) => demo(&args),
-        Command::Settings => {
-            if let Some(path) = Settings::path() {
-                output::note(format_args!("The settings file is {}", path.display()));
-            }
-            output::print(Settings::TEMPLATE)
-        }
+        Command::Settings => print_settings(),
         Command::Disk(args) => sbtcvm::disk(&args),
         Command::Snailbasic(args) => guest::snailbasic(&args),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "tritboy", &mut script);
-            output::print(script)
-        }
+        Command::Completions { shell } => output::print(completions::script(shell)),
     }
 }
 
@@ -70,6 +66,13 @@ fn demo(args: &RunArgs) -> Result {
         rom.path = folder.join(rom.path);
     }
     gameboy::run(rom, args)
+}
+
+fn print_settings() -> Result {
+    if let Some(path) = Settings::path() {
+        output::note(format_args!("The settings file is {}", path.display()));
+    }
+    output::print(Settings::TEMPLATE)
 }
 
 fn build(program: Program, args: &BuildArgs) -> Result {

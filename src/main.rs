@@ -2,9 +2,11 @@
 
 mod bench;
 mod cli;
+mod completions;
 mod debug;
 mod dispatch;
 mod error;
+mod examples;
 mod files;
 mod gameboy;
 mod guest;
@@ -17,7 +19,8 @@ mod yagbas;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    match dispatch::command(cli::parse()) {
+    let command = cli::parse(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
+    match dispatch::command(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => error.report(),
     }

@@ -57,6 +57,21 @@ pub(crate) struct Args {
     no_shortcuts: bool,
 }
 
+impl Args {
+    /// The reports that were asked for, and how each is laid out.
+    fn reports(&self) -> impl Iterator<Item = (&PathBuf, Layout)> {
+        let reports: [(_, Layout); 4] = [
+            (&self.json, report::json),
+            (&self.junit, report::junit),
+            (&self.html, report::html),
+            (&self.write_failures, failure_list),
+        ];
+        (reports.into_iter()).filter_map(|(path, layout)| Some((path.as_ref()?, layout)))
+    }
+}
+
+type Layout = fn(&[Outcome]) -> String;
+
 fn parse_shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
     text.split_once('/')
         .and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)))
@@ -64,11 +79,15 @@ fn parse_shard(text: &str) -> std::result::Result<(usize, usize), &'static str> 
         .ok_or("expected K/N with K from 1 to N, such as 2/4")
 }
 
-struct Disk;
+/// Reads the tests' files as every other command would, and refuses a manifest that a report would replace.
+struct Reader<'a>(&'a Args);
 
-impl conformance::Files for Disk {
+impl conformance::Files for Reader<'_> {
     fn read(&self, path: &Path) -> std::result::Result<Vec<u8>, String> {
-        files::read(path, files::TEXT_LIMIT).map_err(Error::into_message)
+        (self.0.reports())
+            .try_for_each(|(report, _)| files::protect(path, report))
+            .and_then(|()| files::read(path, files::TEXT_LIMIT))
+            .map_err(Error::into_message)
     }
 
     fn read_rom(&self, path: &Path) -> std::result::Result<Vec<u8>, String> {
@@ -81,63 +100,77 @@ impl conformance::Files for Disk {
 }
 
 pub(crate) fn run(args: &Args) -> Result {
-    let known = match &args.known_failures {
-        Some(path) => read_list(path)?,
-        None => HashSet::new(),
-    };
+    for (report, _) in args.reports() {
+        files::check_writable(report)?;
+        (args.paths.iter()).try_for_each(|input| files::protect(input, report))?;
+    }
+    let known = args.known_failures.as_deref().map(read_list).transpose()?;
+    let known = known.unwrap_or_default();
     let outcomes = run_with_progress(&select(args)?, args);
-    write_reports(&outcomes, args)?;
+    let written = write_reports(&outcomes, args);
 
-    let mut text = String::new();
-    let (mut unexpected, mut mended) = (0, 0);
-    for outcome in &outcomes {
-        let id = outcome.test.id();
-        let line = match (report::failure_line(outcome), known.contains(&id)) {
-            (Some(line), false) => {
-                unexpected += 1;
-                format!("FAIL {line}\n")
-            }
-            (None, true) => {
-                mended += 1;
-                format!("NOW PASSES {id}\n")
-            }
-            _ => continue,
-        };
-        if !args.quiet {
-            text += &line;
-        }
-    }
-    text += &report::table(&outcomes);
-    let reports = [&args.json, &args.junit, &args.html, &args.write_failures];
-    if reports.into_iter().flatten().any(|f| files::is_stdout(f)) {
+    let news = News::of(&outcomes, &known);
+    let list = if args.quiet { "" } else { &news.lines };
+    let text = list.to_owned() + &report::table(&outcomes);
+    let printed = if args.reports().any(|(path, _)| files::is_stdout(path)) {
         output::note(text.trim_end());
-    } else if let Err(error) = output::print(text)
-        && unexpected == 0
-    {
-        return Err(error);
-    }
+        Ok(())
+    } else {
+        output::print(text)
+    };
+    let News { failed, mended, .. } = news;
     if mended > 0 {
         output::warn(format_args!(
             "{mended} of the known failures now pass: take them off the list"
         ));
     }
-    match (unexpected, &args.known_failures) {
-        (0, _) => Ok(()),
+    written?;
+    match (failed, &args.known_failures) {
+        (0, _) => printed,
         (_, None) => Err(Error::failed(format_args!(
-            "{unexpected} of {} tests failed",
+            "{failed} of {} tests failed",
             outcomes.len()
         ))),
         (_, Some(list)) => Err(Error::failed(format_args!(
-            "{unexpected} of the failures are not in {}",
+            "{failed} of the failures are not in {}",
             list.display()
         ))),
+    }
+}
+
+/// The outcomes that the list of known failures did not foretell.
+#[derive(Default)]
+struct News {
+    lines: String,
+    failed: usize,
+    mended: usize,
+}
+
+impl News {
+    fn of(outcomes: &[Outcome], known: &HashSet<String>) -> Self {
+        let mut news = Self::default();
+        for outcome in outcomes {
+            let id = outcome.test.id();
+            match (report::failure_line(outcome), known.contains(&id)) {
+                (Some(line), false) => {
+                    news.failed += 1;
+                    news.lines += &format!("FAIL {line}\n");
+                }
+                (None, true) => {
+                    news.mended += 1;
+                    news.lines += &format!("NOW PASSES {id}\n");
+                }
+                _ => {}
+            }
+        }
+        news
     }
 }
 
 fn select(args: &Args) -> Result<Vec<Test>> {
     let mut tests = Vec::new();
     for path in &args.paths {
-        let found = conformance::discover(path, args.model, &Disk).map_err(Error::usage)?;
+        let found = conformance::discover(path, args.model, &Reader(args)).map_err(Error::usage)?;
         for rom in &found.skipped {
             output::note(format_args!(
                 "skipped {}: its name gives no result for a model that is emulated",
@@ -170,7 +203,7 @@ fn run_with_progress(tests: &[Test], args: &Args) -> Vec<Outcome> {
         .expect("the template is valid");
     let bar = ProgressBar::new(tests.len() as u64).with_style(style);
     let failed = AtomicUsize::new(0);
-    let outcomes = conformance::run_all(tests, &options, &Disk, |outcome| {
+    let outcomes = conformance::run_all(tests, &options, &Reader(args), |outcome| {
         if outcome.failure.is_some() {
             let count = failed.fetch_add(1, Ordering::Relaxed) + 1;
             bar.set_message(format!("{count} failed"));
@@ -181,22 +214,13 @@ fn run_with_progress(tests: &[Test], args: &Args) -> Vec<Outcome> {
     outcomes
 }
 
+/// One report that cannot be written is no reason to lose the others.
 fn write_reports(outcomes: &[Outcome], args: &Args) -> Result {
-    let write = |path: &Option<PathBuf>, render: fn(&[Outcome]) -> String| match path {
-        Some(path) => {
-            (args.paths.iter()).try_for_each(|input| files::protect(input, path))?;
-            files::write(path, render(outcomes).as_bytes())
-        }
-        None => Ok(()),
-    };
-    write(&args.json, report::json)?;
-    write(&args.junit, report::junit)?;
-    write(&args.html, report::html)?;
-    write(&args.write_failures, failure_list)?;
-    match &args.pictures {
-        Some(folder) => write_pictures(outcomes, folder),
-        None => Ok(()),
-    }
+    let write =
+        |(path, layout): (&PathBuf, Layout)| files::write(path, layout(outcomes).as_bytes());
+    let mut written: Vec<_> = args.reports().map(write).collect();
+    written.extend(args.pictures.iter().map(|it| write_pictures(outcomes, it)));
+    written.into_iter().collect()
 }
 
 fn write_pictures(outcomes: &[Outcome], folder: &Path) -> Result {

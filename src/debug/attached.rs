@@ -106,13 +106,15 @@ impl<H: Host> Attached<H> {
         output::print(bytes)
     }
 
+    fn fail(&mut self, error: &Error) {
+        error.report();
+        self.failed_commands += 1;
+    }
+
     fn obey(&mut self, line: &str) -> Result<Option<Stop>> {
         let before = self.host.cycles();
-        match self
-            .debugger
-            .command(self.host.core(), line)
-            .map_err(Error::usage)?
-        {
+        let request = self.debugger.command(self.host.core(), line);
+        match request.map_err(Error::usage)? {
             None => {}
             Some(Request::Quit) => return Ok(Some(Stop::Limit)),
             Some(Request::Reset) => self.reset(),
@@ -120,35 +122,35 @@ impl<H: Host> Attached<H> {
                 self.host.type_text(&text);
                 self.debugger.note_change(self.host.core());
             }
-            Some(Request::View {
-                image,
-                file: Some(file),
-                ..
-            }) => {
-                let picture = image
-                    .as_ref()
-                    .map_or_else(|| self.host.picture(), picture_of);
-                files::protect(&self.program, Path::new(&file))?;
-                files::write(Path::new(&file), &picture.to_png())?;
-            }
-            Some(Request::View { name, image, .. }) if self.has_window => {
-                self.view = image.map(|image| (name, image))
-            }
-            Some(Request::View { name, .. }) => {
-                return Err(Error::usage(format_args!(
-                    "there is no window; name a file: `view {name} {name}.png`"
-                )));
-            }
+            Some(Request::View { name, image, file }) => self.view(name, image, file)?,
         }
         if self.host.cycles() < before {
             for (player, held) in self.held.clone() {
                 self.input(Input::Buttons { player, held });
             }
         }
-        self.undone = self
-            .undone
-            .wrapping_add(before.wrapping_sub(self.host.cycles()));
+        let gone_back = before.wrapping_sub(self.host.cycles());
+        self.undone = self.undone.wrapping_add(gone_back);
         Ok(None)
+    }
+
+    /// Shows or writes `image`, or with none the machine's own screen.
+    fn view(&mut self, name: String, image: Option<Image>, file: Option<String>) -> Result {
+        match file.as_ref().map(Path::new) {
+            Some(file) => {
+                let picture = image.as_ref().map(picture_of);
+                let picture = picture.unwrap_or_else(|| self.host.picture());
+                files::protect(&self.program, file)?;
+                files::write(file, &picture.to_png())
+            }
+            None if self.has_window => {
+                self.view = image.map(|image| (name, image));
+                Ok(())
+            }
+            None => Err(Error::usage(format_args!(
+                "there is no window; name a file: `view {name} {name}.png`"
+            ))),
+        }
     }
 }
 
@@ -174,14 +176,11 @@ impl<H: Host> Machine for Attached<H> {
     }
 
     fn run(&mut self, until: u64) -> Option<Stop> {
-        match (
-            self.debugger.is_running(),
-            SIGNALLED.swap(false, Ordering::Relaxed),
-        ) {
-            (true, true) => self.debugger.interrupt(self.host.core()),
-            (true, false) => self
-                .debugger
-                .run(self.host.core(), until.wrapping_sub(self.undone)),
+        let is_signalled = SIGNALLED.swap(false, Ordering::Relaxed);
+        let core = self.host.core();
+        match (self.debugger.is_running(), is_signalled) {
+            (true, true) => self.debugger.interrupt(core),
+            (true, false) => self.debugger.run(core, until.wrapping_sub(self.undone)),
             (false, true) => return Some(Stop::Limit),
             (false, false) => {}
         }
@@ -194,9 +193,12 @@ impl<H: Host> Machine for Attached<H> {
         match self.prompt.poll() {
             Answer::NotYet => None,
             Answer::End => Some(Stop::Limit),
+            Answer::Unreadable(cause) => {
+                self.fail(&Error::usage(format_args!("standard input: {cause}")));
+                Some(Stop::Limit)
+            }
             Answer::Line(line) => self.obey(&line).unwrap_or_else(|error| {
-                error.report();
-                self.failed_commands += 1;
+                self.fail(&error);
                 None
             }),
         }

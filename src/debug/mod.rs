@@ -2,15 +2,17 @@
 
 mod attached;
 mod prompt;
+mod script;
 mod strict;
+mod symbols;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tritboy_debugger::Symbols;
 use tritboy_sbtcvm::Keyboard;
 
 use crate::error::{Error, Result};
-use crate::files::{self, Kind, Program};
+use crate::files::{Kind, Program};
 use crate::gameboy::{self, Rom};
 use crate::{cli, output, sbtcvm, session, yagbas};
 use attached::{Attached, Host};
@@ -31,7 +33,7 @@ pub(crate) struct RunArgs {
 pub(crate) struct DebugArgs {
     /// The symbol file of a Game Boy ROM, by default the ROM's name with .sym
     #[arg(long, value_name = "FILE")]
-    sym: Option<std::path::PathBuf>,
+    sym: Option<PathBuf>,
 }
 
 /// `tritboy debug`.
@@ -50,7 +52,7 @@ pub(crate) fn debug(program: Program, args: &cli::RunArgs, own: &DebugArgs) -> R
     match program.kind {
         Kind::GameBoyRom => {
             let rom = Rom::new(program.path, program.bytes);
-            let symbols = symbols_of(&rom, own.sym.as_deref())?;
+            let symbols = symbols::of_rom(&rom, own.sym.as_deref())?;
             attach(gameboy::boot(rom, &args)?, symbols, &path, &args)
         }
         Kind::Yagbas => {
@@ -85,38 +87,4 @@ pub(crate) fn debug(program: Program, args: &cli::RunArgs, own: &DebugArgs) -> R
 fn attach(host: impl Host, symbols: Symbols, path: &Path, args: &cli::RunArgs) -> Result {
     let mut attached = Attached::new(host, symbols, path, !args.headless);
     session::run(&mut attached, path, args).and(attached.verdict())
-}
-
-/// What a ROM's compiler said of it, or else the `.sym` and `.lines` files beside it.
-fn symbols_of(rom: &Rom, symbol_file: Option<&Path>) -> Result<Symbols> {
-    let beside = |extension: &str| {
-        let paths = [extension, &extension.to_uppercase()].map(|it| rom.path.with_extension(it));
-        let path = paths
-            .into_iter()
-            .find(|path| path.is_file() && rom.exit.is_none())?;
-        files::read_text(&path)
-            .map_err(|error| output::warn(error.into_message()))
-            .ok()
-    };
-    let named = symbol_file.map(files::read_text).transpose()?;
-    let mut symbols = Symbols::default();
-    if let Some(text) = named
-        .or_else(|| rom.symbols.clone())
-        .or_else(|| beside("sym"))
-    {
-        symbols.add_symbol_file(&text);
-    }
-    if let Some(text) = rom.line_map.clone().or_else(|| beside("lines")) {
-        // Names are as the compiler was given them, and it may have run in another folder.
-        symbols.add_line_map(&text, |name| {
-            let name = Path::new(name);
-            let paths = [
-                rom.path.with_file_name(name),
-                name.to_owned(),
-                rom.path.with_file_name(name.file_name()?),
-            ];
-            files::read_text(paths.iter().find(|path| path.is_file())?).ok()
-        });
-    }
-    Ok(symbols)
 }

@@ -1,15 +1,16 @@
 //! Reads commands on a thread of its own, so that the window stays alive meanwhile.
 
-use std::io::{BufRead, IsTerminal, Read, stdin};
+use std::io::{self, IsTerminal, stdin};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use rustyline::error::ReadlineError;
 use rustyline::{Config, DefaultEditor};
 
+use super::script::Script;
+
 /// Short enough for the window to answer its keys.
 const PATIENCE: Duration = Duration::from_millis(10);
-const LONGEST_LINE: u64 = 64 << 10;
 /// An empty line at a terminal repeats these.
 const REPEATED: [&str; 10] = [
     "step", "s", "next", "n", "stepi", "si", "nexti", "ni", "back", "backi",
@@ -18,13 +19,14 @@ const REPEATED: [&str; 10] = [
 pub(super) enum Answer {
     Line(String),
     NotYet,
+    Unreadable(io::Error),
     End,
 }
 
 pub(super) struct Prompt {
     pub(super) is_interactive: bool,
     asks: Sender<()>,
-    lines: Receiver<String>,
+    answers: Receiver<Answer>,
     is_asking: bool,
     /// The terminal's settings, which the editor changes while it reads.
     #[cfg(unix)]
@@ -34,29 +36,24 @@ pub(super) struct Prompt {
 impl Prompt {
     pub(super) fn new() -> Self {
         let is_interactive = stdin().is_terminal();
-        let ((asks, asked), (answers, lines)) = (channel(), channel());
+        let ((asks, asked), (answer, answers)) = (channel(), channel());
         std::thread::spawn(move || {
-            let config = Config::builder()
-                .auto_add_history(true)
-                .bracketed_paste(false)
-                .build();
-            let mut editor = is_interactive
-                .then(|| DefaultEditor::with_config(config).ok())
-                .flatten();
-            let mut last = String::new();
-            let mut read = |()| match &mut editor {
-                Some(editor) => edit_line(editor, &mut last),
-                None => piped_line(),
-            };
-            asked
-                .iter()
-                .map_while(&mut read)
-                .try_for_each(|line| answers.send(line))
+            let mut editor = is_interactive.then(Editor::new).flatten();
+            // The editor locks standard input itself.
+            let mut script = editor.is_none().then(|| Script::new(stdin().lock()));
+            for () in asked {
+                let line = match &mut script {
+                    Some(script) => script.read(),
+                    None => Ok(editor.as_mut().and_then(Editor::read)),
+                };
+                let line = line.map(|line| line.map_or(Answer::End, Answer::Line));
+                answer.send(line.unwrap_or_else(Answer::Unreadable)).ok();
+            }
         });
         Self {
             is_interactive,
             asks,
-            lines,
+            answers,
             is_asking: false,
             #[cfg(unix)]
             settings: rustix::termios::tcgetattr(stdin()).ok(),
@@ -66,8 +63,8 @@ impl Prompt {
     /// Shows the prompt unless it is showing, and waits a moment for a line.
     pub(super) fn poll(&mut self) -> Answer {
         self.is_asking = self.is_asking || self.asks.send(()).is_ok();
-        let answer = match self.lines.recv_timeout(PATIENCE) {
-            Ok(line) => Answer::Line(line),
+        let answer = match self.answers.recv_timeout(PATIENCE) {
+            Ok(answer) => answer,
             Err(RecvTimeoutError::Timeout) => return Answer::NotYet,
             Err(RecvTimeoutError::Disconnected) => Answer::End,
         };
@@ -91,36 +88,34 @@ impl Drop for Prompt {
     }
 }
 
-fn edit_line(editor: &mut DefaultEditor, last: &mut String) -> Option<String> {
-    match editor.readline("(tritboy) ") {
-        Ok(line) => match line.split_whitespace().next() {
-            None => Some(last.clone()),
-            Some(command) => {
-                *last = if REPEATED.contains(&command) {
-                    line.clone()
-                } else {
-                    String::new()
-                };
-                Some(line)
-            }
-        },
-        Err(ReadlineError::Interrupted) => Some(String::new()),
-        Err(_) => None,
-    }
+/// Commands from a terminal, with line editing and history.
+struct Editor {
+    editor: DefaultEditor,
+    /// What an empty line stands for.
+    repeat: String,
 }
 
-fn piped_line() -> Option<String> {
-    let mut bytes = Vec::new();
-    let length = stdin()
-        .lock()
-        .take(LONGEST_LINE)
-        .read_until(b'\n', &mut bytes)
-        .ok()?;
-    if length as u64 == LONGEST_LINE {
-        crate::output::warn("a command is longer than 64 KiB, so no more are read");
-        return None;
+impl Editor {
+    fn new() -> Option<Self> {
+        let config = Config::builder().auto_add_history(true);
+        let config = config.bracketed_paste(false).build();
+        Some(Self {
+            editor: DefaultEditor::with_config(config).ok()?,
+            repeat: String::new(),
+        })
     }
-    // Leaving out zeros and what is not UTF-8 also makes ASCII of UTF-16.
-    let line = String::from_utf8_lossy(&bytes).replace(['\0', '\u{FEFF}', '\u{FFFD}'], "");
-    (length > 0).then_some(line)
+
+    fn read(&mut self) -> Option<String> {
+        let line = match self.editor.readline("(tritboy) ") {
+            Ok(line) => line,
+            Err(ReadlineError::Interrupted) => return Some(String::new()),
+            Err(_) => return None,
+        };
+        match line.split_whitespace().next() {
+            None => return Some(self.repeat.clone()),
+            Some(command) if REPEATED.contains(&command) => self.repeat.clone_from(&line),
+            Some(_) => self.repeat.clear(),
+        }
+        Some(line)
+    }
 }

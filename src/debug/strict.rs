@@ -18,7 +18,7 @@ pub(crate) struct Strict {
 impl Strict {
     pub(crate) fn new(rom: &Rom) -> Result<Self> {
         Ok(Self {
-            checker: Checker::new(super::symbols_of(rom, None)?),
+            checker: Checker::new(super::symbols::of_rom(rom, None)?),
             path: rom.path.clone(),
         })
     }

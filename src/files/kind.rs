@@ -75,10 +75,25 @@ pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
         .is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
+/// Names the files that lie beside a program and are given in its place.
+pub(super) fn companion(path: &Path) -> Option<&'static str> {
+    const COMPANIONS: [(&str, &str); 4] = [
+        ("sav", "a battery save; give its ROM, which finds it"),
+        (
+            "state",
+            "a save state; give its ROM, and this with --load-state",
+        ),
+        ("sym", "a symbol file; give its ROM to `tritboy debug`"),
+        ("tsv", "a manifest; give it to `tritboy test`"),
+    ];
+    let found = COMPANIONS.iter().find(|(it, _)| has_extension(path, it));
+    found.map(|&(_, what)| what)
+}
+
 /// Names the files that people most often mistake for something that we run.
 pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     const ADVANCE_LOGO: &[u8] = &[0x24, 0xFF, 0xAE, 0x51, 0x69, 0x9A, 0xA2, 0x21];
-    const SIGNATURES: [(usize, &[u8], &str); 14] = [
+    const SIGNATURES: [(usize, &[u8], &str); 15] = [
         (4, ADVANCE_LOGO, "a Game Boy Advance ROM"),
         (0xC0, ADVANCE_LOGO, "a Nintendo DS ROM"),
         (0, b"NES\x1A", "an NES ROM"),
@@ -86,6 +101,7 @@ pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
         (0, b"7z\xBC\xAF\x27\x1C", "a 7z archive (unpack it first)"),
         (0, b"Rar!\x1A\x07", "a RAR archive (unpack it first)"),
         (0, b"\xFD7zXZ\0", "an xz archive (unpack it first)"),
+        (257, b"ustar", "a tar archive (unpack it first)"),
         (0, b"\x89PNG\r\n", "a PNG picture"),
         (0, b"\x7FELF", "a program for this computer"),
         (0, b"PATCH", "an IPS patch (give it with --patch)"),

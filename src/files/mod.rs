@@ -1,22 +1,27 @@
-//! Reading the user's files within limits, and writing ours without losing theirs.
+//! Reading the user's files within limits, and writing ours.
 
 mod archive;
 mod kind;
+mod writing;
 
-use std::fs::{self, File};
+use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
 
 use tritboy_player::LineError;
 
 use crate::error::{Error, Result};
+use crate::output;
 pub(crate) use kind::{Kind, has_extension};
+pub(crate) use writing::{check_writable, is_stdout, protect, same_place, write};
 
 const MIB: u64 = 1 << 20;
 /// The largest ROM, disk, source file or archive, before and after unpacking.
 pub(crate) const PROGRAM_LIMIT: u64 = 64 * MIB;
-/// The largest manifest, list, symbol file or picture.
+/// The largest manifest, list, symbol file or debugger script, and the largest PNG file.
 pub(crate) const TEXT_LIMIT: u64 = 64 * MIB;
 
 /// The file that a command was given, unpacked and recognised.
@@ -29,59 +34,100 @@ pub(crate) struct Program {
 
 /// Reads a ROM or a source file. `lang` overrides its extension.
 pub(crate) fn load(given: &Path, lang: Option<Kind>) -> Result<Program> {
-    let mut bytes = read(given, PROGRAM_LIMIT)?;
-    let mut path = given.to_owned();
     let refuse = |cause: String| Error::file(given, cause);
+    let (path, bytes) = unpack(given, read(given, PROGRAM_LIMIT)?, lang).map_err(refuse)?;
+    let kind = recognise(&path, &bytes, lang).map_err(refuse)?;
+    if bytes.is_empty() {
+        output::warn(format_args!("{}: the file is empty", given.display()));
+    }
+    Ok(Program { path, kind, bytes })
+}
+
+/// The name and contents of what is inside an archive, or else those of the file itself.
+fn unpack(
+    given: &Path,
+    bytes: Vec<u8>,
+    lang: Option<Kind>,
+) -> std::result::Result<(PathBuf, Vec<u8>), String> {
+    let bare = given.with_extension("");
     if archive::is_zip(&bytes) {
-        let (name, contents) = archive::unzip(&bytes).map_err(refuse)?;
-        path.set_extension(name.extension().unwrap_or_default());
-        if Kind::of(&given.with_extension("")).is_some() {
-            path = given.with_extension("");
-        }
-        bytes = contents;
+        let (name, contents) = archive::unzip(&bytes)?;
+        let path = match Kind::of(&bare) {
+            Some(_) => bare,
+            None => given.with_extension(name.extension().unwrap_or_default()),
+        };
+        Ok((path, contents))
     } else if archive::is_gzip(&bytes) {
-        bytes = archive::gunzip(&bytes).map_err(refuse)?;
-        if has_extension(given, "gz") {
-            path.set_extension("");
-        }
+        let mut path = match has_extension(given, "gz") {
+            true => bare,
+            false => given.to_owned(),
+        };
         if Kind::of(&path).is_none() && lang.is_none() {
             path.as_mut_os_string().push(".gb");
         }
+        Ok((path, archive::gunzip(&bytes)?))
     } else if !bytes.is_empty() && (has_extension(given, "zip") || has_extension(given, "gz")) {
         let actual = kind::foreign_format(&bytes).unwrap_or("damaged");
-        return Err(refuse(format!(
+        Err(format!(
             "this is not the archive that its name says: it is {actual}"
-        )));
-    }
-    let kind = lang.or_else(|| Kind::of(&path));
-    if matches!(kind, None | Some(Kind::GameBoyRom)) {
-        if bytes.is_empty() {
-            return Err(refuse("the file is empty".into()));
-        }
-        if let Some(format) = kind::foreign_format(&bytes) {
-            return Err(refuse(format!("this is {format}, not a Game Boy ROM")));
-        }
-    }
-    let kind = kind.ok_or_else(|| {
-        refuse(format!(
-            "unknown kind of file; use one of {}, or name the kind with --lang",
-            Kind::extensions()
         ))
-    })?;
-    Ok(Program { path, kind, bytes })
+    } else {
+        Ok((given.to_owned(), bytes))
+    }
+}
+
+fn recognise(path: &Path, bytes: &[u8], lang: Option<Kind>) -> std::result::Result<Kind, String> {
+    let kind = lang.or_else(|| Kind::of(path));
+    let is_text = kind.is_some_and(|kind| kind != Kind::GameBoyRom);
+    match (kind, kind::foreign_format(bytes)) {
+        (None | Some(Kind::GameBoyRom | Kind::Trom | Kind::Disk | Kind::Vmconf), _)
+            if bytes.is_empty() =>
+        {
+            Err("the file is empty".into())
+        }
+        (_, Some(format)) if !is_text => Err(format!("this is {format}, not a Game Boy ROM")),
+        // A program's text may begin with a signature's letters, but has no zero among them.
+        (_, Some(format)) if bytes.contains(&0) => Err(format!("this is {format}, not text")),
+        (Some(kind), _) => Ok(kind),
+        (None, _) => Err(match kind::companion(path) {
+            Some(what) => format!("by its name this is {what}"),
+            None => format!(
+                "unknown kind of file; use one of {}, or name the kind with --lang",
+                Kind::extensions()
+            ),
+        }),
+    }
+}
+
+/// The file that goes with `program`: its name with `extension`, in capitals if only that exists.
+pub(crate) fn beside(program: &Path, extension: &str) -> PathBuf {
+    let [usual, capitals] =
+        [extension, &extension.to_uppercase()].map(|it| program.with_extension(it));
+    match !usual.exists() && capitals.exists() {
+        true => capitals,
+        false => usual,
+    }
 }
 
 /// Reads a whole file of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    if path.is_dir() {
-        return Err(Error::file(path, "this is a folder, not a file"));
+    let bytes = path.metadata().and_then(|metadata| match metadata {
+        _ if metadata.is_dir() => Err(io::Error::other("this is a folder, not a file")),
+        _ if !metadata.is_file() => read_stream(path, limit),
+        _ if metadata.len() > limit => Err(too_large(limit)),
+        _ => read_limited(File::open(path)?, limit),
+    });
+    bytes.map_err(|error| Error::file(path, error))
+}
+
+/// A pipe, such as a shell's `<(...)`, gives its bytes only once, and some files are read twice.
+fn read_stream(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    static ALREADY_READ: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
+    let mut already_read = ALREADY_READ.lock().unwrap_or_else(PoisonError::into_inner);
+    if !already_read.contains_key(path) {
+        already_read.insert(path.to_owned(), read_limited(File::open(path)?, limit)?);
     }
-    File::open(path)
-        .and_then(|file| match file.metadata()?.len() {
-            length if length > limit => Err(too_large(limit)),
-            _ => read_limited(file, limit),
-        })
-        .map_err(|error| Error::file(path, error))
+    Ok(already_read[path].clone())
 }
 
 /// Reads a text file, in any usual encoding and with any line ends.
@@ -116,37 +162,4 @@ fn too_large(limit: u64) -> io::Error {
         0 => format!("too large: the limit is {} MiB", limit / MIB),
         _ => format!("too large: the limit is {limit} bytes"),
     })
-}
-
-/// Replaces a file in one step. The path `-` is standard output.
-pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result {
-    if is_stdout(path) {
-        return crate::output::print(bytes);
-    }
-    tritboy_player::write_atomically(path, bytes)
-        .map_err(|error| Error::file(path, format_args!("cannot write: {error}")))
-}
-
-pub(crate) fn is_stdout(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// Refuses an output that is the input under any name.
-pub(crate) fn protect(input: &Path, output: &Path) -> Result {
-    match (fs::canonicalize(input), fs::canonicalize(output)) {
-        (Ok(a), Ok(b)) if a == b => Err(Error::file(
-            output,
-            "this is the input file, and writing it would destroy it; choose another name",
-        )),
-        _ => Ok(()),
-    }
-}
-
-/// Whether two paths name one file, which need not exist yet.
-pub(crate) fn same_place(a: &Path, b: &Path) -> bool {
-    let place = |path: &Path| {
-        let folder = || fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok();
-        (fs::canonicalize(path).ok()).or_else(|| Some(folder()?.join(path.file_name()?)))
-    };
-    a == b || place(a).is_some_and(|a| Some(a) == place(b))
 }

@@ -14,6 +14,7 @@ pub(crate) struct Handheld {
     path: PathBuf,
     pub(super) battery: Option<Battery>,
     pub(super) strict: Option<Strict>,
+    /// Whether a Super Game Boy's picture has its border.
     pub(super) bordered: bool,
     /// The address of the `ld b,b` at which the program has ended.
     pub(super) exit: Option<u16>,

@@ -1,27 +1,28 @@
 //! The Game Boy's side of the command.
 
 mod battery;
+mod camera;
 mod cheat;
 mod handheld;
 mod info;
 mod linked;
 mod patch;
+mod rom;
 
 use std::path::{Path, PathBuf};
 
-use image::imageops::FilterType;
-use tritboy_gameboy::{CAMERA_HEIGHT, CAMERA_WIDTH, Cartridge, Colors, Config, GameBoy, Model};
+use tritboy_gameboy::{Cartridge, Colors, Config, GameBoy, Model};
 use tritboy_player::{ColorMode, Palette};
 
 use crate::debug::Strict;
 use crate::error::{Error, Result};
-use crate::files::{self, Kind};
-use crate::{cli, output, session, yagbas};
+use crate::{cli, files, output, session};
 use battery::Battery;
 use cheat::Cheat;
 pub(crate) use handheld::Handheld;
 pub(crate) use info::info;
 use linked::Linked;
+pub(crate) use rom::Rom;
 
 const BOOT_ROM_LIMIT: u64 = 1 << 20;
 
@@ -64,41 +65,11 @@ pub(crate) struct RunArgs {
     no_shortcuts: bool,
 }
 
-/// A cartridge image, from a file or from a compiler.
-pub(crate) struct Rom {
-    /// The file that saves, states and screenshots are named after.
-    pub(crate) path: PathBuf,
-    pub(crate) bytes: Vec<u8>,
-    /// The address of an `ld b,b` that marks the program's end: a headless run halts there.
-    pub(crate) exit: Option<u16>,
-    /// The text of a `.sym` file, where a compiler made one.
-    pub(crate) symbols: Option<String>,
-    /// The text of a source-line map, where a compiler made one.
-    pub(crate) line_map: Option<String>,
-}
-
-impl Rom {
-    pub(crate) fn new(path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self {
-            path,
-            bytes,
-            exit: None,
-            symbols: None,
-            line_map: None,
-        }
-    }
-
-    /// Reads a ROM, or compiles Yagbas source.
-    pub(crate) fn load(path: &Path, lang: Option<Kind>, args: &cli::CompileArgs) -> Result<Self> {
-        let program = files::load(path, lang)?;
-        match program.kind {
-            Kind::GameBoyRom => Ok(Self::new(program.path, program.bytes)),
-            Kind::Yagbas => yagbas::compile(program, args),
-            _ => Err(Error::file(
-                path,
-                "expected a Game Boy ROM or Yagbas source",
-            )),
-        }
+impl RunArgs {
+    /// The files that these options read.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        let single = [&self.boot_rom, &self.link, &self.camera];
+        single.into_iter().flatten().chain(&self.patch)
     }
 }
 
@@ -109,7 +80,7 @@ pub(crate) fn run(rom: Rom, args: &cli::RunArgs) -> Result {
         return session::run(&mut handheld, &path, args).and(handheld.verdict());
     };
     let other = Rom::load(other, None, &args.compile)?;
-    let mut other_save = other.path.with_extension("sav");
+    let mut other_save = files::beside(&other.path, "sav");
     if files::same_place(&other_save, &save_path(&path, args)) {
         other_save.set_extension("2.sav");
     }
@@ -136,7 +107,7 @@ pub(crate) fn boot(mut rom: Rom, args: &cli::RunArgs) -> Result<Handheld> {
 }
 
 fn save_path(rom: &Path, args: &cli::RunArgs) -> PathBuf {
-    (args.save.clone()).unwrap_or_else(|| rom.with_extension("sav"))
+    (args.save.clone()).unwrap_or_else(|| files::beside(rom, "sav"))
 }
 
 fn switch_on(rom: Rom, save: PathBuf, seed: u64, args: &cli::RunArgs) -> Result<Handheld> {
@@ -144,10 +115,13 @@ fn switch_on(rom: Rom, save: PathBuf, seed: u64, args: &cli::RunArgs) -> Result<
     let settings = session::settings(args)?;
     let mut cartridge = cartridge(&rom.path, rom.bytes)?;
     if let Some(path) = &own.camera {
-        cartridge.set_camera_picture(&camera_picture(path)?);
+        cartridge.set_camera_picture(&camera::picture(path)?);
     }
     let battery = match cartridge.has_battery() && !args.no_save {
-        true => Some(Battery::load(&save, &mut cartridge, own.clock)),
+        true => {
+            session::protect_battery(&save, args)?;
+            Some(Battery::load(&save, &mut cartridge, own.clock))
+        }
         false => None,
     };
 
@@ -155,13 +129,8 @@ fn switch_on(rom: Rom, save: PathBuf, seed: u64, args: &cli::RunArgs) -> Result<
     let boot_rom = boot_rom
         .map(|path| files::read(path, BOOT_ROM_LIMIT))
         .transpose()?;
-    let model = own
-        .model
-        .unwrap_or_else(|| match boot_rom.as_ref().map(Vec::len) {
-            Some(0x100) => Model::Dmg,
-            Some(0x900) => Model::Cgb,
-            _ => Model::for_header(cartridge.header()),
-        });
+    let model = own.model.or_else(|| model_of_boot_rom(boot_rom.as_ref()?));
+    let model = model.unwrap_or_else(|| Model::for_header(cartridge.header()));
     let mut config = Config::new(model);
     (config.seed, config.boot_rom, config.shortcuts) = (seed, boot_rom, !own.no_shortcuts);
     let mut core = GameBoy::new(cartridge, &config)
@@ -180,6 +149,14 @@ fn switch_on(rom: Rom, save: PathBuf, seed: u64, args: &cli::RunArgs) -> Result<
     Ok(handheld)
 }
 
+fn model_of_boot_rom(boot_rom: &[u8]) -> Option<Model> {
+    match boot_rom.len() {
+        0x100 => Some(Model::Dmg),
+        0x900 => Some(Model::Cgb),
+        _ => None,
+    }
+}
+
 /// The cartridge for a ROM, with a warning for each oddity.
 pub(crate) fn cartridge(path: &Path, bytes: Vec<u8>) -> Result<Cartridge> {
     let cartridge = Cartridge::new(bytes).map_err(|cause| Error::file(path, cause))?;
@@ -194,12 +171,4 @@ pub(crate) fn colors(Palette(shades): Palette, mode: ColorMode) -> Colors {
         shades,
         correct: mode == ColorMode::Corrected,
     }
-}
-
-fn camera_picture(path: &Path) -> Result<Vec<u8>> {
-    let picture = image::load_from_memory(&files::read(path, files::TEXT_LIMIT)?)
-        .map_err(|cause| Error::file(path, format_args!("expected a PNG picture: {cause}")))?;
-    let (width, height) = (CAMERA_WIDTH as u32, CAMERA_HEIGHT as u32);
-    let greys = picture.into_luma8();
-    Ok(image::imageops::resize(&greys, width, height, FilterType::Triangle).into_raw())
 }

@@ -1,7 +1,6 @@
 //! Files as people really have them.
 
 use std::ffi::OsStr;
-use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
@@ -103,6 +102,15 @@ fn the_wrong_kind_of_file_is_named_for_what_it_is() {
             "cannot unpack",
         ),
         ("cut.gb.gz", gzip(&hello())[..30].into(), "cannot unpack"),
+        ("a.trom", advance.clone(), "a Game Boy Advance ROM"),
+        (
+            "a.tar.gz",
+            gzip(&[&[0; 257][..], b"ustar"].concat()),
+            "a tar archive",
+        ),
+        ("a.SAV", vec![1; 512], "a battery save"),
+        ("empty.tdsk1", Vec::new(), "the file is empty"),
+        ("empty.zip", zip(&[]), "this zip archive is empty"),
         ("rar.zip", b"Rar!\x1A\x07".into(), "a RAR archive"),
     ] {
         sandbox.write(name, contents);
@@ -111,6 +119,10 @@ fn the_wrong_kind_of_file_is_named_for_what_it_is() {
             .ends(2, name)
             .ends(2, message);
     }
+    sandbox.write("empty.shift", "");
+    sandbox
+        .run("info empty.shift")
+        .ends(0, "warning: empty.shift: the file is empty");
     sandbox.write("folder.gb/x", "");
     sandbox
         .run("info folder.gb")
@@ -118,30 +130,6 @@ fn the_wrong_kind_of_file_is_named_for_what_it_is() {
     sandbox
         .run("missing.gb")
         .ends(2, "missing.gb: No such file");
-}
-
-#[test]
-fn files_past_the_limits_are_refused() {
-    let sandbox = Sandbox::with(&hello());
-    let sized = |name, length| {
-        File::create(sandbox.path(name))
-            .unwrap()
-            .set_len(length)
-            .unwrap()
-    };
-    sized("huge.gb", 1 << 36);
-    sized("large.gb", (8 << 20) + 1);
-    sandbox.write("bomb.gb.gz", gzip(&vec![0; 1 << 20]).repeat(1000));
-    for (words, message) in [
-        ("huge.gb", "the limit is 64 MiB"),
-        ("large.gb", "8 MiB"),
-        ("bomb.gb.gz", "the limit is 64 MiB"),
-        ("game.gb --load-state huge.gb", "the limit is 64 MiB"),
-        ("game.gb --input /dev/zero", "the limit is 16 MiB"),
-        ("game.gb --settings large.gb", "the limit is 1 MiB"),
-    ] {
-        sandbox.run(&format!("{words} --headless")).ends(2, message);
-    }
 }
 
 #[test]
@@ -172,23 +160,13 @@ fn the_printed_settings_are_valid_and_a_typo_names_its_line() {
 }
 
 #[test]
-fn no_output_replaces_the_rom() {
-    let sandbox = Sandbox::with(&saver());
-    std::os::unix::fs::symlink("game.gb", sandbox.path("alias")).unwrap();
-    for option in [
-        "--screenshot",
-        "--wav",
-        "--save",
-        "--save-state",
-        "--record",
-    ] {
-        let ran = sandbox.run(&format!("game.gb --headless --frames 1 {option} alias"));
-        ran.ends(2, "this is the input file");
-    }
-    sandbox.write("game.zip", zip(&[("a.gb", &saver())]));
+fn a_file_that_is_read_twice_may_be_a_pipe() {
+    let sandbox = Sandbox::with(&pad_tester());
+    sandbox.write("in.txt", "1 left+right 1");
+    let words = "game.gb --headless --frames 3 --input in.txt --peek C000 --report r.json";
+    let words = format!("{words} --settings /dev/stdin");
     sandbox
-        .run("game.zip --headless --frames 1 --report game.zip")
-        .ends(2, "this is the input file");
-    sandbox.run("build game.gb").ends(2, "not a source file");
-    assert_eq!(sandbox.read("game.gb"), saver());
+        .run_with_input(&words, b"allow_opposites = true")
+        .succeeds();
+    assert_eq!(sandbox.json("r.json")["memory"]["C000"], 0x30);
 }

@@ -1,7 +1,5 @@
 //! `run --headless`, `bench` and `info`: the contract that scripts rely on.
 
-use std::io::Read;
-
 use serde_json::json;
 
 use crate::support::roms::*;
@@ -165,20 +163,6 @@ fn a_boot_rom_runs_first() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_run_quietly_and_saves() {
-    let chatter = rom(
-        MBC5_BATTERY,
-        &[ENABLE_RAM, &store(0xA000, 9), &forever(&[&print("y")])],
-    );
-    let sandbox = Sandbox::with(&chatter);
-    let mut running = sandbox.start("game.gb --headless");
-    let pipe = running.child().stdout.take();
-    pipe.unwrap().read_exact(&mut [0]).unwrap();
-    assert_eq!(running.finish().succeeds().stderr, "");
-    assert_eq!(sandbox.read("game.sav")[0], 9);
-}
-
-#[test]
 fn with_no_display_and_no_terminal_the_error_names_headless() {
     Sandbox::with(&hello()).run("game.gb").ends(2, "--headless");
 }
@@ -196,25 +180,4 @@ fn bench_and_info_describe_a_rom_and_touch_no_save() {
         "{info}"
     );
     assert!(!sandbox.has("game.sav"));
-}
-
-#[test]
-fn help_has_examples_and_shells_have_completions() {
-    let sandbox = Sandbox::new();
-    assert!(
-        sandbox
-            .run("--help")
-            .succeeds()
-            .stdout
-            .contains("Examples:")
-    );
-    for shell in ["bash", "zsh", "fish"] {
-        let script = sandbox
-            .run(&format!("completions {shell}"))
-            .succeeds()
-            .stdout;
-        assert!(script.contains("until-breakpoint"), "{shell}");
-    }
-    sandbox.run("game.gb --model nes").ends(2, "unknown model");
-    sandbox.run("").ends(2, "Usage");
 }

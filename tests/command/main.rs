@@ -1,12 +1,19 @@
-//! The `tritboy` command end to end, on the Game Boy: files, saves, the player and the test runner.
+//! The `tritboy` command end to end: files, saves, the player and the test runner.
 
 #![cfg(unix)]
 
-mod extras;
+mod cheats;
 mod files;
 mod games;
 mod headless;
+mod help;
+mod limits;
+mod link;
+mod movies;
+mod outputs;
 mod saves;
+mod sources;
+mod states;
 mod suites;
 #[path = "../support/mod.rs"]
 mod support;

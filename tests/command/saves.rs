@@ -1,21 +1,15 @@
-//! Battery saves and states: nothing may be lost.
+//! Battery saves: nothing may be lost.
 
 use std::fs;
-use std::time::Duration;
+use std::os::unix::fs::PermissionsExt;
+use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
 use serde_json::json;
 
 use crate::support::roms::*;
-use crate::support::sandbox::{Sandbox, wait_until};
-
-/// Adds one to $A000, once.
-fn counter(cartridge_type: u8) -> Vec<u8> {
-    rom(
-        cartridge_type,
-        &[ENABLE_RAM, &[0x21, 0x00, 0xA0, 0x34], &print("!")],
-    )
-}
+use crate::support::sandbox::{Running, Sandbox, wait_until};
+use crate::support::terminal::Terminal;
 
 #[test]
 fn the_save_is_loaded_from_and_written_to_where_the_options_say() {
@@ -38,25 +32,77 @@ fn a_game_that_never_saves_leaves_no_file() {
 }
 
 #[test]
-fn a_game_that_never_stops_saving_has_a_whole_file_whenever_it_is_killed() {
-    let check = |save: &[u8]| {
-        // The ROM was somewhere in a pass: one value up to there, and one less after it.
-        let steps = save.windows(2).filter(|pair| pair[0] != pair[1]).count();
-        assert!(save.len() == SAVE_SIZE && steps <= 1);
-    };
+fn a_save_that_is_copied_in_between_runs_is_used_even_in_capitals() {
+    let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
+    sandbox.report("--frames 1 --save-state game.1.state");
+    for (name, value) in [("game.sav", 10), ("game.SAV", 20)] {
+        fs::remove_file(sandbox.path("game.sav")).unwrap();
+        sandbox.write(name, [value; SAVE_SIZE]);
+        sandbox.report("--frames 1");
+        assert_eq!(sandbox.read(name)[..2], [value + 1, value]);
+    }
+}
+
+#[test]
+fn one_write_reaches_the_file_with_no_help_from_quitting() {
+    let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
+    let running = sandbox.start("game.gb --headless");
+    wait_until("the save", || sandbox.has("game.sav"));
+    running.end_by(Signal::KILL);
+    let save = sandbox.read("game.sav");
+    assert_eq!((save.len(), &save[..2]), (SAVE_SIZE, &[0, 0xFF][..]));
+}
+
+/// Whether the scribbler could have saved this, somewhere in a pass: one value up to there, and
+/// one less after it.
+fn is_whole(save: &[u8]) -> bool {
+    let steps = save.windows(2).filter(|pair| pair[0] != pair[1]);
+    save.len() == SAVE_SIZE && steps.count() <= 1
+}
+
+#[test]
+fn a_game_that_never_stops_saving_has_its_file_written_again_and_again() {
     let sandbox = Sandbox::with(&scribbler());
-    for delay in [0, 995, 1005] {
-        sandbox.write("game.sav", [0; SAVE_SIZE]);
-        let running = sandbox.start("game.gb --headless");
+    sandbox.write("game.sav", [0; SAVE_SIZE]);
+    let _running = sandbox.start("game.gb --headless");
+    for _ in 0..2 {
+        let before = sandbox.read("game.sav");
         wait_until("the save changes", || {
             let save = sandbox.read("game.sav");
-            check(&save);
-            save != [0; SAVE_SIZE]
+            assert!(is_whole(&save));
+            save != before
         });
-        std::thread::sleep(Duration::from_millis(delay));
-        running.end_by(Signal::KILL);
-        check(&sandbox.read("game.sav"));
     }
+}
+
+#[test]
+fn the_save_is_whole_whenever_the_process_is_killed() {
+    let sandbox = Sandbox::with(&scribbler());
+    // So short a run spends much of its life writing the save.
+    let words = "game.gb --headless --frames 1";
+    let start = Instant::now();
+    sandbox.run(words).succeeds();
+    let life = start.elapsed().min(Duration::from_millis(50));
+    for moment in 0..100 {
+        sandbox.write("game.sav", [0; SAVE_SIZE]);
+        let running = sandbox.start(words);
+        std::thread::sleep(life * moment / 80);
+        running.end_by(Signal::KILL);
+        assert!(is_whole(&sandbox.read("game.sav")));
+    }
+}
+
+#[test]
+fn death_or_a_full_disk_in_the_middle_of_a_write_leaves_the_earlier_save() {
+    let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
+    sandbox.write("game.sav", [7; SAVE_SIZE]);
+    // A write past a few KiB kills the process, or with that signal ignored, fails.
+    let run = |setup| Running::start(&mut sandbox.limited(setup, "game.gb --headless --frames 1"));
+    assert_eq!(run("ulimit -c 0; ulimit -f 4").finish().status, None);
+    run("trap '' XFSZ; ulimit -f 4")
+        .finish()
+        .ends(0, "THE GAME IS NOT SAVED");
+    assert_eq!(sandbox.read("game.sav"), [7; SAVE_SIZE]);
 }
 
 #[test]
@@ -110,101 +156,92 @@ fn every_clock_footer_keeps_the_ram_and_rubbish_is_backed_up() {
 }
 
 #[test]
-fn the_clock_runs_during_play_and_between_plays() {
-    let read = |register, to| [store(0x4000, register), copy(0xA000, to)].concat();
-    let latch = [store(0x6000, 0), store(0x6000, 1)].concat();
-    let frame = forever(&[
-        NEXT_FRAME,
-        &latch,
-        &read(8, 0xC000),
-        &read(9, 0xC001),
-        &read(10, 0xC002),
-    ]);
-    let sandbox = Sandbox::with(&rom(MBC3_CLOCK, &[ENABLE_RAM, &frame]));
-    let time =
-        |options| sandbox.report(&format!("{options} --peek C000,C001,C002"))["memory"].take();
-    assert_eq!(
-        time("--clock 1000000 --seconds 61.1"),
-        json!({"C000": 1, "C001": 1, "C002": 0})
-    );
-    assert_eq!(
-        time("--clock 1003665 --frames 2"),
-        json!({"C000": 5, "C001": 1, "C002": 1})
-    );
+fn a_save_that_is_too_short_is_backed_up_and_one_that_is_too_large_is_left_alone() {
+    let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
+    let run = || sandbox.run("game.gb --headless --frames 1");
+    sandbox.write("game.sav", "short");
+    run().ends(0, "game.sav.1.bak");
+    assert_eq!(sandbox.text("game.sav.1.bak"), "short");
+
+    let large = vec![1; (16 << 20) + 1];
+    sandbox.write("game.sav", &large);
+    run().ends(0, "the limit is 16 MiB").ends(0, "saving to ");
+    assert!(sandbox.read("game.sav") == large);
+}
+
+#[test]
+fn the_clock_runs_during_play_and_between_plays_in_every_front_end() {
+    let front_ends: [fn(&Sandbox, &str); 3] = [
+        |sandbox, words| drop(sandbox.run(&format!("{words} --headless")).succeeds()),
+        |sandbox, words| {
+            drop(
+                sandbox
+                    .run(&format!("{words} --headless --link game.gb"))
+                    .succeeds(),
+            )
+        },
+        |sandbox, words| {
+            let words = format!("debug {words} --headless");
+            sandbox.run_with_input(&words, b"continue").succeeds();
+        },
+    ];
+    for play in front_ends {
+        let sandbox = Sandbox::with(&clock_reader());
+        let time = |play: fn(&Sandbox, &str), options| {
+            play(
+                &sandbox,
+                &format!("game.gb {options} --report r.json --peek C000,C001,C002"),
+            );
+            sandbox.json("r.json")["memory"].take()
+        };
+        let at = |seconds, minutes, hours| json!({"C000": seconds, "C001": minutes, "C002": hours});
+        assert_eq!(time(play, "--clock 1000000 --seconds 61.1"), at(1, 1, 0));
+        assert_eq!(time(play, "--clock 1003665 --frames 3"), at(5, 1, 1));
+        assert_eq!(time(in_terminal, "--clock 1003726 --frames 3"), at(6, 2, 1));
+    }
+}
+
+fn in_terminal(sandbox: &Sandbox, words: &str) {
+    let (_terminal, running) = Terminal::start(&mut sandbox.command(words));
+    running.finish().succeeds();
 }
 
 #[test]
 fn a_save_that_cannot_be_written_is_reported_during_play_and_goes_elsewhere() {
+    for save in ["gone/game.sav", "read-only.sav"] {
+        let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
+        sandbox.write("read-only.sav", [0xFF; SAVE_SIZE]);
+        fs::set_permissions(
+            sandbox.path("read-only.sav"),
+            PermissionsExt::from_mode(0o444),
+        )
+        .unwrap();
+        let mut command = sandbox.command(&format!("game.gb --headless --save {save}"));
+        command.stderr(fs::File::create(sandbox.path("log")).unwrap());
+        let running = Running::start(&mut command);
+        wait_until("the warning", || sandbox.text("log").contains("saving to "));
+        running.end_by(Signal::KILL);
+        let report = sandbox.report(&format!("--frames 1 --save {save} --peek A000"));
+        assert_eq!(report["memory"]["A000"], 1);
+        assert_eq!(sandbox.read("read-only.sav"), [0xFF; SAVE_SIZE]);
+    }
+}
+
+#[test]
+fn two_copies_of_a_game_keep_a_save_each_and_say_so() {
     let sandbox = Sandbox::with(&counter(MBC5_BATTERY));
-    let mut command = sandbox.command("game.gb --headless --save gone/game.sav");
-    command.stderr(fs::File::create(sandbox.path("log")).unwrap());
-    let running = crate::support::sandbox::Running::start(&mut command);
-    wait_until("the warning", || sandbox.text("log").contains("saving to "));
-    running.end_by(Signal::KILL);
-    assert_eq!(
-        sandbox.report("--frames 1 --save gone/game.sav --peek A000")["memory"]["A000"],
-        1
-    );
-}
-
-#[test]
-fn a_save_that_changes_under_a_running_game_is_left_alone() {
-    let sandbox = Sandbox::with(&scribbler());
-    let running = sandbox.start("game.gb --headless");
-    wait_until("the first save", || sandbox.has("game.sav"));
-    sandbox.write("game.sav", "another copy's");
-    running.end_by(Signal::INT).ends(0, "game.conflict1.sav");
-    assert_eq!(sandbox.text("game.sav"), "another copy's");
-    assert_eq!(sandbox.read("game.conflict1.sav").len(), SAVE_SIZE);
-}
-
-#[test]
-fn a_run_split_by_a_state_ends_as_a_whole_one_does_on_every_model() {
-    let sandbox = Sandbox::with(&scribbler());
-    for model in ["dmg0", "dmg", "mgb", "sgb", "sgb2", "cgb-c", "cgb", "agb"] {
-        let run = |options| sandbox.report(&format!("--no-save --model {model} {options}"));
-        run("--frames 9 --save-state whole");
-        run("--frames 4 --save-state half");
-        run("--frames 5 --load-state half --save-state rest");
-        assert!(sandbox.read("whole") == sandbox.read("rest"), "{model}");
+    // The first copy has read the file, and waits for its script before it runs.
+    let mut command = sandbox.command("game.gb --headless --frames 1 --input script");
+    sandbox.isolated("mkfifo").arg("script").status().unwrap();
+    let first = Running::start(&mut command);
+    let script = fs::File::create(sandbox.path("script")).unwrap();
+    for _ in 0..2 {
+        sandbox.report("--frames 1");
     }
-}
-
-#[test]
-fn a_state_that_does_not_fit_is_refused_and_the_save_is_untouched() {
-    let sandbox = Sandbox::with(&scribbler());
-    sandbox.report("--frames 2 --save-state good");
-    let save = sandbox.read("game.sav");
-    sandbox.write("cut", &sandbox.read("good")[..1000]);
-    sandbox.write("other.gb", hello());
-    for (words, message) in [
-        ("game.gb --load-state cut", "cut: this state is cut short"),
-        ("game.gb --load-state good --model cgb", "dmg model"),
-        ("game.gb --load-state game.sav", "not a Game Boy state"),
-        ("other.gb --load-state good", "another ROM"),
-    ] {
-        sandbox
-            .run(&format!("{words} --headless --frames 1"))
-            .ends(2, message);
-    }
-    assert_eq!(sandbox.read("game.sav"), save);
-}
-
-#[test]
-fn an_old_state_never_destroys_a_newer_save() {
-    let sandbox = Sandbox::with(&pad_tester());
-    sandbox.report("--frames 2 --save-state old");
-    sandbox.write("b-then-save", "1 b 1\n3 start 1");
-    sandbox.write("save", "1 start 1");
-    sandbox.report("--frames 5 --input b-then-save");
-    sandbox.report("--frames 5 --load-state old");
-    assert_eq!(sandbox.read("game.sav")[0], 0x55);
-    sandbox.report("--frames 5 --load-state old --input save");
-    assert_eq!(
-        (
-            sandbox.read("game.sav")[0],
-            sandbox.read("game.sav.1.bak")[0]
-        ),
-        (0, 0x55)
-    );
+    drop(script);
+    first
+        .finish()
+        .ends(0, "this one now saves to game.conflict1.sav");
+    let counts = ["game.conflict1.sav", "game.sav"].map(|name| sandbox.read(name)[0]);
+    assert_eq!(counts, [0, 1]);
 }

@@ -146,7 +146,10 @@ fn filters_add_up_and_shards_share_out_the_tests() {
 fn only_a_failure_that_is_not_known_fails_the_run() {
     let sandbox = suite();
     sandbox.run("test s --write-failures known.txt").ends(1, "");
-    sandbox.run("test s --known-failures known.txt").succeeds();
+    for list in encodings(&(sandbox.text("known.txt") + "s/café\n")) {
+        sandbox.write("known.txt", list);
+        sandbox.run("test s --known-failures known.txt").succeeds();
+    }
     sandbox.write("s/beep.gb", hello());
     let ran = sandbox
         .run("test s --known-failures known.txt")
@@ -179,6 +182,20 @@ fn reports_hold_their_pictures_and_keep_names_as_text() {
 }
 
 #[test]
+fn a_report_that_would_fail_or_replace_the_manifest_is_refused_before_the_run() {
+    let sandbox = suite();
+    let manifest = sandbox.read("s/manifest.tsv");
+    for (report, message) in [
+        ("gone/r.json", "no such folder"),
+        ("s/manifest.tsv", "the input file"),
+    ] {
+        let ran = sandbox.run(&format!("test s --json {report}"));
+        assert_eq!(ran.ends(2, message).stdout, "");
+    }
+    assert_eq!(sandbox.read("s/manifest.tsv"), manifest);
+}
+
+#[test]
 fn a_manifest_reads_alike_in_every_encoding_and_a_mistake_names_its_line() {
     let sandbox = suite();
     for manifest in encodings(&format!("{HEADER}café\tfib.gb\tcgb\t1\tfibonacci\t-\n")) {
@@ -205,6 +222,10 @@ fn bare_roms_are_judged_by_their_suites_conventions() {
         )
     };
     let microtest = |verdict| rom(PLAIN, &[&[0x3E, verdict, 0xE0, 0x82]]);
+    // As blargg's do: ldh [$FF80],a; ldh [$FF81],a; ldh [$FF82],a.
+    let start_checksum = [0x3E, 0xFF, 0xE0, 0x80, 0xE0, 0x81, 0xE0, 0x82];
+    let mut checksum_in_high_ram = rom(PLAIN, &[&start_checksum, &print("Passed")]);
+    checksum_in_high_ram[0x4000..][..6].copy_from_slice(b"Passed");
     // Passes only where A is $FF at the start, as on a Game Boy Pocket: inc a; jr nz,-2.
     let mut pocket_only = signal(FIBONACCI, 0x40);
     pocket_only.splice(0x150..0x150, [0x3C, 0x20, 0xFE]);
@@ -214,6 +235,7 @@ fn bare_roms_are_judged_by_their_suites_conventions() {
         ("fail/mooneye.gb", signal([0x42; 6], 0x40)),
         ("pass/boot_regs-mgb.gb", pocket_only),
         ("pass/serial.gb", rom(PLAIN, &[&print("01\nPassed")])),
+        ("pass/checksum.gb", checksum_in_high_ram),
         ("fail/serial.gb", rom(PLAIN, &[&print("01\nFailed")])),
         ("pass/memory.gb", status(0)),
         ("fail/memory.gb", status(3)),

@@ -119,12 +119,17 @@ fn keys_reach_the_game_and_its_picture_reaches_the_window() {
     assert_eq!(desktop.row(3)[250], BLACK);
 
     let ran = desktop.quit();
-    assert_eq!(
-        (ran.stdout.len(), ran.stderr.matches("sound").count()),
-        (0, 2),
-        "{ran:?}"
+    let mut about_sound = ran
+        .stderr
+        .lines()
+        .filter(|line| !line.contains("without pads"));
+    assert!(
+        about_sound
+            .next()
+            .unwrap()
+            .starts_with("warning: playing without sound: ")
     );
-    assert!(ran.stderr.starts_with("warning: playing without sound: "));
+    assert_eq!((&*ran.stdout, about_sound.next()), ("", None));
 }
 
 #[test]
@@ -183,6 +188,20 @@ fn slots_rewind_and_reset_move_through_time_and_lose_no_save() {
     assert_eq!(first_byte("game.sav.1.bak"), 0xEF);
     desktop.quit();
     assert!(desktop.sandbox.has("game.2.state"));
+}
+
+#[test]
+fn the_cartridges_clock_keeps_pace_with_fast_forward() {
+    let sandbox = Sandbox::with(&clock_reader());
+    sandbox.write("config/tritboy/settings.toml", "fast_forward_speed = 0");
+    let options = "--clock 1000000 --seconds 61.1 --report r.json --peek C000,C001";
+    let Some(mut desktop) = Desktop::play(sandbox, options) else {
+        return;
+    };
+    desktop.xdotool("keydown Tab");
+    desktop.game.take().unwrap().finish().succeeds();
+    let memory = desktop.sandbox.json("r.json")["memory"].take();
+    assert_eq!(memory, serde_json::json!({"C000": 1, "C001": 1}));
 }
 
 #[test]

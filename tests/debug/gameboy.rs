@@ -1,9 +1,13 @@
 //! A ROM with no source.
 
+use crate::support::forms::encodings;
 use crate::support::roms::{
     self, BREAKPOINT, MBC5_BATTERY, NEXT_FRAME, PLAIN, forever, rom, store,
 };
 use crate::support::sandbox::Sandbox;
+
+const SYMBOLS: &str =
+    "; café\n00:0150 Main\n02:4000 Count\n02:4003 Count.add\n03:4000 Other\n00:c000 wCount\n";
 
 /// Calls $4000 in bank 2 and then in bank 3, for ever. The first adds 1 to $C000, the second 1 to E.
 fn banked() -> Sandbox {
@@ -15,14 +19,7 @@ fn banked() -> Sandbox {
     rom[0x8000..][..5].copy_from_slice(&[0x21, 0x00, 0xC0, 0x34, 0xC9]);
     rom[0xC000..][..2].copy_from_slice(&[0x1C, 0xC9]);
     let sandbox = Sandbox::with(&roms::with_checksum(rom));
-    let symbols = "\u{FEFF}; names\r\n00:0150 Main\r\n02:4000 Count\r\n02:4003 Count.add\r\n03:4000 Other\r\n00:c000 wCount\r\n";
-    sandbox.write(
-        "game.sym",
-        symbols
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect::<Vec<_>>(),
-    );
+    sandbox.write("game.sym", SYMBOLS);
     sandbox
 }
 
@@ -63,6 +60,35 @@ fn a_line_map_gives_breakpoints_in_a_switched_bank() {
 }
 
 #[test]
+fn symbols_lines_and_commands_read_alike_in_every_encoding() {
+    let sandbox = banked();
+    sandbox.write("café.asm", "count\n");
+    let lines = encodings("03:4000\t2   1  café.asm\n");
+    let commands = encodings("# café\nbreak café.asm:1\ncontinue\nprint wCount\n");
+    for ((symbols, lines), commands) in encodings(SYMBOLS).iter().zip(lines).zip(commands) {
+        sandbox.write("game.sym", symbols);
+        sandbox.write("game.lines", lines);
+        let ran = sandbox.run_with_input("debug game.gb --headless", &commands);
+        ran.says(&["03:4000 in Other (café.asm:1)", "1  count\n00:C000\n"]);
+    }
+}
+
+#[test]
+fn a_symbol_file_with_no_labels_and_commands_that_cannot_be_read_are_reported() {
+    let sandbox = banked();
+    sandbox.write("other.map", "SECTION: $0150-$0170");
+    sandbox
+        .debug("game.gb --sym other.map", "")
+        .ends(0, "other.map: it has no rows");
+    sandbox
+        .debug("game.gb", &"p".repeat(70_000))
+        .ends(2, "longer than 64 KiB");
+    sandbox
+        .debug("game.gb", "\0\0\0\x01")
+        .ends(2, "standard input: the file holds binary data");
+}
+
+#[test]
 fn step_enters_a_call_next_passes_over_it_and_finish_leaves_it() {
     let ran = banked().debug("game.gb", "b $15C; c; s; finish; n 3; p e");
     ran.says(&[
@@ -75,7 +101,7 @@ fn step_enters_a_call_next_passes_over_it_and_finish_leaves_it() {
 }
 
 #[test]
-fn conditions_and_watchpoints() {
+fn conditions_and_watchpoints_stop_at_the_right_access() {
     let commands = "b Other if e == 7 && [wCount] > 2; c; p [wCount]; d; watch wCount if [wCount] % 10 == 0; c; d; rwatch $C000; c";
     banked().debug("game.gb", commands).says(&[
         "8 ($08)",

@@ -3,10 +3,10 @@
 use crate::support::sandbox::Sandbox;
 
 fn programs() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("sum.yag", include_str!("sum.yag"));
-    sandbox.write("sum.stnp", include_str!("sum.stnp"));
-    sandbox
+    Sandbox::with_files(&[
+        ("sum.yag", include_str!("sum.yag")),
+        ("sum.stnp", include_str!("sum.stnp")),
+    ])
 }
 
 /// The source lines that the debugger stopped at.
@@ -34,6 +34,11 @@ fn yagbas_steps_by_line_in_both_directions() {
 }
 
 #[test]
+fn a_breakpoint_on_a_function_stops_at_its_first_statement() {
+    assert_eq!(lines("sum.yag", "b main; b add; c; c"), [11, 6]);
+}
+
+#[test]
 fn yagbas_variables_are_read_set_and_watched_by_name() {
     let commands = "b add if amount == 2; c; bt; locals; p Points; set amount = 10; n; p doubled; watch Total; c; d; c; p Total; list sum.yag:1";
     programs().debug("sum.yag", commands).says(&[
@@ -55,6 +60,22 @@ fn a_built_rom_keeps_its_source_lines() {
     sandbox
         .debug("sum.gb", "b sum.yag:17; c; x Total, 2")
         .says(&["17    serial_put(65)", "0C 00"]);
+}
+
+#[test]
+fn a_line_of_yagbas_is_a_breakpoint_in_a_switched_bank_too() {
+    // Four functions of over 10 KiB each cannot all be in banks 0 and 1.
+    let padding = "  serial_put(*Count)\n".repeat(1800);
+    let mut source = "static ram Count: u8\nfn main() { f0(); f1(); f2(); f3() }\n".to_owned();
+    let mut commands = String::new();
+    for number in 0..4 {
+        source += &format!("fn f{number}() {{\n  *Count = {number}\n");
+        commands += &format!("b far.yag:{}; c; p Count;", source.lines().count() + 1);
+        source += &format!("{padding}}}\n");
+    }
+    let ran = Sandbox::with_files(&[("far.yag", &source)]).debug("far.yag", &commands);
+    let ran = ran.says(&["0 ($00)\n", "1 ($01)\n", "2 ($02)\n", "3 ($03)\n"]);
+    assert!(ran.stdout.contains("\n02:"), "{}", ran.stdout);
 }
 
 #[test]

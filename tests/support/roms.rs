@@ -82,6 +82,27 @@ pub(crate) fn beep() -> Vec<u8> {
     (writes.map(|(register, value)| store(0xFF00 + register, value))).concat()
 }
 
+/// Adds one to $A000, once, and prints "!".
+pub(crate) fn counter(cartridge_type: u8) -> Vec<u8> {
+    let increment = [0x21, 0x00, 0xA0, 0x34]; // ld hl,$A000; inc [hl]
+    rom(cartridge_type, &[ENABLE_RAM, &increment, &print("!")])
+}
+
+/// Latches an MBC3's clock on every frame, and keeps its seconds, minutes and hours at $C000.
+pub(crate) fn clock_reader() -> Vec<u8> {
+    let read = |register, to| [store(0x4000, register), copy(0xA000, to)].concat();
+    let sleep = [&store(0xFF0F, 0)[..], &[0x76, 0x00]].concat(); // halt; nop
+    let latch = [store(0x6000, 0), store(0x6000, 1)].concat();
+    let frame = forever(&[
+        &sleep,
+        &latch,
+        &read(8, 0xC000),
+        &read(9, 0xC001),
+        &read(10, 0xC002),
+    ]);
+    rom(MBC3_CLOCK, &[ENABLE_RAM, &store(0xFFFF, 1), &frame])
+}
+
 /// Never stops saving: it adds one to each byte of cartridge RAM in turn.
 pub(crate) fn scribbler() -> Vec<u8> {
     // ld hl,$A000; inc [hl]; inc hl; bit 5,h; jr nz,-6
