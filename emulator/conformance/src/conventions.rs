@@ -121,13 +121,19 @@ fn picture_models(tags: &str) -> Vec<Option<Model>> {
     if tags.is_empty() {
         return vec![None];
     }
-    let tags = (tags.replace("cgb_c", "cgbC").replace("cgb_d", "cgbD"))
-        .replace("dmg_blob", "dmg")
-        .replace("dmg_b", "dmg");
+    // A revision follows its model as a word of its own.
+    let revisions = [
+        ("cgb_c_", "cgbC_"),
+        ("cgb_d_", "cgbD_"),
+        ("dmg_blob_", "dmg_"),
+        ("dmg_b_", "dmg_"),
+    ];
+    let joined = |tags: String, (apart, together)| tags.replace(apart, together);
+    let tags = revisions.into_iter().fold(format!("{tags}_"), joined);
     let Some(tags) = tags.strip_prefix('_') else {
         return Vec::new();
     };
-    let models: Option<Vec<_>> = tags.split('_').map(tag_models).collect();
+    let models: Option<Vec<_>> = tags.split_terminator('_').map(tag_models).collect();
     models.into_iter().flatten().flatten().map(Some).collect()
 }
 
@@ -224,6 +230,14 @@ mod tests {
         assert_eq!(summary("/oam_bug/roms/2-causes.gb", &[]), ["dmg AnySignal"]);
         assert_eq!(summary("/01-special.gb", &[]), ["header AnySignal"]);
         assert!(summary("/boot_div-cgb0.gb", &[]).is_empty());
+    }
+
+    #[test]
+    fn one_picture_may_be_for_two_models() {
+        assert_eq!(
+            summary("/a.gb", &["a-cgb-dmg.png"]),
+            ["cgb [\"a-cgb-dmg.png\"]", "dmg [\"a-cgb-dmg.png\"]"]
+        );
     }
 
     #[test]
