@@ -110,12 +110,19 @@ impl Data {
         (self.late.is_empty() && self.bytes.iter().all(|&byte| byte == first)).then_some(first)
     }
 
-    pub(crate) fn resolve(&self, address_of: &dyn Fn(Symbol) -> u16) -> Vec<u8> {
+    pub(crate) fn resolve(
+        &self,
+        address_of: &dyn Fn(Symbol) -> u16,
+        bank_of: &dyn Fn(StaticId) -> u32,
+    ) -> Vec<u8> {
         let mut bytes = self.bytes.clone();
         for (offset, expr) in &self.late {
             let width = usize::from(expr.width());
-            bytes[*offset..][..width]
-                .copy_from_slice(&expr.evaluate(address_of).to_le_bytes()[..width]);
+            let value = match expr.kind {
+                ExprKind::BankOf(id) => bank_of(id),
+                _ => expr.evaluate(address_of),
+            };
+            bytes[*offset..][..width].copy_from_slice(&value.to_le_bytes()[..width]);
         }
         bytes
     }

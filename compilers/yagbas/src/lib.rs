@@ -99,10 +99,11 @@ pub fn compile(
     let items = load::load(sources, root, loader, &mut diagnostics);
     let program = items.map(|items| check::check(&items, root, sources, loader, &mut diagnostics));
     diagnostics.sort_by_key(Diagnostic::span);
-    let Some(program) = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) else {
+    let Some(mut program) = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error))
+    else {
         return Err(diagnostics);
     };
-    match build(&program, options.optimize) {
+    match build(&mut program, options.optimize) {
         Ok(linked) => Ok(Build {
             debug: debug::DebugInfo::new(&program, &linked),
             listing: options
@@ -117,29 +118,32 @@ pub fn compile(
 }
 
 /// Tries for 32 KiB and no banking first, since then no call or pointer has to think of banks.
-fn build(program: &Program, optimize: bool) -> Result<Linked, Vec<Diagnostic>> {
+fn build(program: &mut Program, optimize: bool) -> Result<Linked, Vec<Diagnostic>> {
     let mut bodies = middle::lower(program, optimize).map_err(|error| vec![error])?;
     let mut roots = middle::roots(program);
     let graph = CallGraph::new(program, &mut bodies, &roots);
-    let finish = |graph: &CallGraph, bodies: &Bodies, far: Option<link::far::Plan>| {
-        let memory = Memory::new(program, graph, far.as_ref().map(|plan| &plan.far[..]))?;
-        let code = Generator::run(program, graph, bodies, &memory, optimize);
-        if !code.errors.is_empty() {
-            return Err(code.errors);
-        }
-        link::link(code, far.map_or_else(Vec::new, |plan| plan.pinned)).map_err(|error| vec![error])
-    };
+    let finish =
+        |program: &Program, graph: &CallGraph, bodies: &Bodies, far: Option<link::far::Plan>| {
+            let memory = Memory::new(program, graph, far.as_ref().map(|plan| &plan.far[..]))?;
+            let code = Generator::run(program, graph, bodies, &memory, optimize);
+            if !code.errors.is_empty() {
+                return Err(code.errors);
+            }
+            link::link(code, far.map_or_else(Vec::new, |plan| plan.pinned))
+                .map_err(|error| vec![error])
+        };
     let names_bank = program
         .statics
         .iter()
         .zip(&graph.used_statics)
         .any(|(it, &used)| used && it.bank > Some(0));
-    if !names_bank && let Ok(linked) = finish(&graph, &bodies, None) {
+    if !names_bank && let Ok(linked) = finish(program, &graph, &bodies, None) {
         return Ok(linked);
     }
     let plan = link::far::spread(program, &graph, &mut bodies);
     roots.push(Symbol::Static(program.runtime_static("RomBank")));
     finish(
+        program,
         &CallGraph::new(program, &mut bodies, &roots),
         &bodies,
         Some(plan),

@@ -312,7 +312,7 @@ pub(super) fn rom_full(bank: Option<usize>, mut tenants: Vec<Tenant>) -> Diagnos
     let over = |capacity: usize| total.saturating_sub(capacity).max(1);
     match (bank, tenants.iter().map(|tenant| tenant.size).max()) {
         (Some(0), _) => {
-            let hint = "bank 0 holds interrupt handlers, and whatever has its address kept in memory or used by register code; \
+            let hint = "bank 0 holds interrupt handlers, and data whose address goes to register code or is stored other than in a static by its name; \
                         a program that maps banks itself has all its code there, and each static without a `#[bank]`";
             full(
                 "ROM bank 0",

@@ -191,10 +191,11 @@ impl Linker<'_> {
             .for_each(|&(vector, to)| put(vector.into(), &jump(to)));
         put(ENTRY, &[&[Bare::Nop as u8][..], &jump(start)].concat());
         let bytes_of = |symbol: Symbol| match symbol {
-            Symbol::Static(id) => program.statics[id.0]
-                .value
-                .as_ref()
-                .map(|data| data.resolve(&|symbol| memory.address_of(symbol, &self.places))),
+            Symbol::Static(id) => program.statics[id.0].value.as_ref().map(|data| {
+                data.resolve(&|symbol| memory.address_of(symbol, &self.places), &|id| {
+                    memory.bank(id) as u32
+                })
+            }),
             Symbol::Function(id) => self.code.routines[id.0]
                 .as_ref()
                 .map(|it| assemble::assemble(&it.code, self.places[id.0].address, &self.places)),

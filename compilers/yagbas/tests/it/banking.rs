@@ -205,10 +205,96 @@ fn a_table_of_structs_points_at_far_data() {
 }
 
 #[test]
+fn a_long_table_points_at_texts_in_several_banks() {
+    let line = |n: usize| format!("\"{}\"", format!("{n:03}").repeat(30));
+    let source = format!(
+        "static rom Lines: [ptr; _] = [{}]
+        fn main() {{
+            let n: u16 = 0
+            while n < 1000 {{ note(sum(Lines[n], 91)); n += 37 }}
+        }}",
+        list((0..1000).map(line))
+    );
+    let sum_of = |n: u32| 30 * format!("{n:03}").bytes().map(u32::from).sum::<u32>();
+    check(
+        &source,
+        &(0..1000).step_by(37).map(sum_of).collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn a_static_in_ram_keeps_its_place_in_far_data() {
+    let source = "
+        struct Voice { volume: u8, next: ptr, played: u16 }
+        static ram Voices: [Voice; 3]
+        static ram Level: ptr = &B4[2]
+        static hram Cursor: ptr
+        static ram Near: u8 = 77
+        static rom Songs: [ptr; _] = [B0, B1, B2]
+        #[inline(never)]
+        fn play(n: u8) {
+            note(*Voices[n].next + Voices[n].played)
+            Voices[n].next++
+            Voices[n].played += 1000
+        }
+        #[inline(never)]
+        fn show() { note(**Level); note(Cursor[1]) }
+        fn main() {
+            let n: u8 = 0
+            while n < 3 { Voices[n] = Voice { volume = n, next = Songs[n], played = 0 }; n++ }
+            play(0); play(2); play(0); play(1)
+            *Cursor = B5; show()
+            *Cursor = *Level; *Level = B3; show()
+            *Level = Near; *Cursor += 5; show()
+        }";
+    let played = [byte(0, 0), byte(2, 0), byte(0, 1) + 1000, byte(1, 0)];
+    let shown = [
+        byte(4, 2),
+        byte(5, 1),
+        byte(3, 0),
+        byte(4, 3),
+        77,
+        byte(4, 8),
+    ];
+    check(source, &[&played[..], &shown].concat());
+}
+
+#[test]
+fn a_handler_follows_a_pointer_that_main_has_set() {
+    let source = "
+        static ram Song: ptr
+        #[irq_fn(vblank)]
+        fn tick() { note(**Song); *Song += 1 }
+        fn play(song: ptr) { *Song = song; wait_vblank(); wait_vblank() }
+        fn main() {
+            keep(); wait_vblank(); *IF = 0
+            enable_interrupts!(); play(B1); play(B3); play(B5); disable_interrupts!()
+        }";
+    let notes = [1, 3, 5].map(|blob| [byte(blob, 0), byte(blob, 1)]);
+    check(source, notes.as_flattened());
+}
+
+#[test]
 fn an_address_that_no_bank_can_follow_stays_in_bank_0() {
     let uses = [
-        ("static ram Kept: ptr", "*Kept = B2; note(sum(*Kept, 1))"),
-        ("static ram Kept: ptr = B2", "note(sum(*Kept, 1))"),
+        ("static sram Kept: ptr", "*Kept = B2; note(sum(*Kept, 1))"),
+        (
+            "static ram Kept: u16",
+            "*Kept = B2 as u16; note(sum(*Kept, 1))",
+        ),
+        (
+            "static ram Kept: ptr = B2\n#[inline(never)] fn get(p: *ptr) -> ptr { return *p }",
+            "note(sum(get(Kept), 1))",
+        ),
+        (
+            "static ram Kept: ptr = B2\n#[inline(never)] fn set(p: *ptr) { *p = Near }\nstatic ram Near: u8",
+            "*Near = **Kept; set(Kept); note(**Kept)",
+        ),
+        (
+            "static ram Kept: [ptr; 4]\nstatic ram Copy: [ptr; 4]",
+            "Kept[1] = B2; *Copy = *Kept; note(*Copy[1])",
+        ),
+        ("", "let list: [ptr; 2] = [B2, B2]; note(*list[*Count])"),
         ("fn peek(hl: ptr) -> a { a = [hl] }", "note(peek(B2))"),
         ("fn peek() -> a { hl = B2; a = [hl] }", "note(peek())"),
         (
@@ -233,8 +319,7 @@ fn an_address_that_no_bank_can_follow_stays_in_bank_0() {
 
 #[test]
 fn too_much_for_bank_0_is_an_error() {
-    let source = "static ram Kept: ptr
-    fn main() { keep(); *Kept = B1; note(**Kept); *Kept = B2; note(**Kept) }";
+    let source = "fn main() { keep(); let list: [ptr; 2] = [B1, B2]; note(*list[*Count]) }";
     check_error(source, "ROM bank 0 is full: it is over by");
 }
 

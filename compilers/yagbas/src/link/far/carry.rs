@@ -1,20 +1,25 @@
 //! Gives each value that may point into a switchable bank a second value: that bank, or 0 for an
-//! address that needs none. It travels in an extra variable or parameter, or above a result.
+//! address that needs none. It travels in an extra variable or parameter,
+//! above a result, or in a table's shadow.
 
 use tritboy_source::Span;
 
-use super::trace::{COPY_SOURCE, Node, Routes, target};
+use super::trace::{Node, Routes};
 use crate::arithmetic::{BinaryOp, Comparison};
 use crate::hash::Map;
 use crate::hir::{FunctionId, Program, StaticId, Symbol};
-use crate::ir::{BlockId, Exit, Function, Op, Region, Storage, Value};
+use crate::ir::{Access, BlockId, Exit, Function, Op, Region, Storage, Value};
 
+/// Which argument of the runtime's `copy` is read from.
+const COPY_SOURCE: usize = 1;
 const OR: Op = Op::Binary(BinaryOp::Or);
 const XOR: Op = Op::Binary(BinaryOp::Xor);
 
 struct Carrier<'a> {
     program: &'a Program,
     routes: &'a Routes,
+    /// By table.
+    shadows: &'a Map<StaticId, StaticId>,
     id: FunctionId,
     body: &'a mut Function,
     banks: Map<Value, Value>,
@@ -25,10 +30,17 @@ struct Carrier<'a> {
     span: Span,
 }
 
-pub(super) fn carry_banks(program: &Program, routes: &Routes, id: FunctionId, body: &mut Function) {
+pub(super) fn carry_banks(
+    program: &Program,
+    routes: &Routes,
+    shadows: &Map<StaticId, StaticId>,
+    id: FunctionId,
+    body: &mut Function,
+) {
     let mut carrier = Carrier {
         program,
         routes,
+        shadows,
         id,
         body,
         banks: Map::default(),
@@ -115,14 +127,21 @@ impl Carrier<'_> {
         let bank = match inst.op {
             Op::Load(access) => {
                 if is_far(0) {
-                    new = self.read(inst.args[0], access.offset, inst.width);
+                    let bank = self.bank(inst.args[0]);
+                    new = self.read(inst.args[0], bank, access.offset, inst.width);
                 }
-                match access.region {
-                    Region::Static(table) if is_carrier => {
-                        Some(self.look_up(table, inst.args[0], access.offset))
-                    }
-                    _ => None,
+                is_carrier
+                    .then(|| self.load_bank(inst.args[0], access))
+                    .flatten()
+            }
+            Op::Store(access) => {
+                if inst.width == 2
+                    && let Some((address, access, _)) = self.in_shadow(inst.args[0], access)
+                {
+                    let bank = self.bank(inst.args[1]);
+                    self.emit(Op::Store(access), &[address, bank], 1);
                 }
+                None
             }
             // Statics in two banks may have one address.
             Op::Compare(Comparison::Equal | Comparison::NotEqual) if is_far(0) && is_far(1) => {
@@ -176,8 +195,8 @@ impl Carrier<'_> {
         }
     }
 
-    fn read(&mut self, address: Value, offset: u16, width: u8) -> Value {
-        let (bank, far_read) = (self.bank(address), self.program.helper("far_read"));
+    fn read(&mut self, address: Value, bank: Value, offset: u16, width: u8) -> Value {
+        let far_read = self.program.helper("far_read");
         let mut whole = None;
         for index in 0..width {
             let address =
@@ -189,30 +208,30 @@ impl Carrier<'_> {
         whole.expect("a load has at least one byte")
     }
 
-    /// The bank of the entry of `table` that is `offset` past `address`.
-    fn look_up(&mut self, table: StaticId, address: Value, offset: u16) -> Value {
-        let subtract = Op::Binary(BinaryOp::Subtract);
-        let start = self.emit(Op::Address(Symbol::Static(table)), &[], 2);
-        let position = self.emit(subtract, &[address, start], 2);
-        let zero = self.body.constant(0, 1);
-        let mut bank = zero;
-        let data = &self.program.statics[table.0].value;
-        for (at, entry) in data.iter().flat_map(|data| &data.late) {
-            let Some(id) = target(entry).filter(|id| self.routes.far[id.0]) else {
-                continue;
-            };
-            let at = self
-                .body
-                .constant((*at as u16).wrapping_sub(offset).into(), 2);
-            let is_here = self.emit(Op::Compare(Comparison::Equal), &[position, at], 1);
-            let args = [
-                self.emit(subtract, &[zero, is_here], 1),
-                self.emit(Op::BankOf(id), &[], 1),
-            ];
-            let masked = self.emit(Op::Binary(BinaryOp::And), &args, 1);
-            bank = self.emit(OR, &[bank, masked], 1);
+    /// The same place in a table's shadow, if it has one.
+    fn in_shadow(&mut self, address: Value, access: Access) -> Option<(Value, Access, StaticId)> {
+        let Region::Static(table) = access.region else {
+            return None;
+        };
+        let shadow = *self.shadows.get(&table)?;
+        let [from, to] =
+            [table, shadow].map(|id| self.emit(Op::Address(Symbol::Static(id)), &[], 2));
+        let distance = self.emit(Op::Binary(BinaryOp::Subtract), &[to, from], 2);
+        let access = Access {
+            region: Region::Static(shadow),
+            ..access
+        };
+        Some((self.emit(Op::ADD, &[address, distance], 2), access, shadow))
+    }
+
+    /// The bank of the pointer that a load from a table gives.
+    fn load_bank(&mut self, address: Value, access: Access) -> Option<Value> {
+        let (address, access, shadow) = self.in_shadow(address, access)?;
+        if !self.routes.far[shadow.0] {
+            return Some(self.emit(Op::Load(access), &[address], 1));
         }
-        bank
+        let bank = self.emit(Op::BankOf(shadow), &[], 1);
+        Some(self.read(address, bank, access.offset, 1))
     }
 
     /// Gives what stands for the call's result, and the result's bank.

@@ -5,10 +5,12 @@
 //! where the bank cannot follow stays in bank 0.
 
 mod carry;
+mod tables;
 mod trace;
 
 use crate::calls::{Bodies, CallGraph};
-use crate::hir::{Body, FunctionId, Program, Step};
+use crate::hash::Map;
+use crate::hir::{Body, FunctionId, Program, StaticId, Step};
 use crate::sm83::{Bare, Instr, Pair};
 
 pub(crate) struct Plan {
@@ -18,18 +20,25 @@ pub(crate) struct Plan {
     pub(crate) pinned: Vec<FunctionId>,
 }
 
-pub(crate) fn spread(program: &Program, graph: &CallGraph, bodies: &mut Bodies) -> Plan {
+pub(crate) fn spread(program: &mut Program, graph: &CallGraph, bodies: &mut Bodies) -> Plan {
     if maps_banks_itself(program, graph) {
         return Plan {
             far: vec![false; program.statics.len()],
             pinned: graph.functions().collect(),
         };
     }
-    let routes = trace::trace(program, graph, bodies);
+    let mut routes = trace::trace(program, graph, bodies);
+    let mut shadows = Map::default();
+    for table in (0..program.statics.len()).map(StaticId) {
+        if routes.carriers.contains(&trace::Node::Entries(table)) {
+            shadows.insert(table, tables::add_shadow(program, table, &routes.far));
+            routes.far.push(routes.far[table.0]);
+        }
+    }
     let mut pinned = Vec::new();
     for id in graph.functions() {
         if let Some(body) = &mut bodies[id.0] {
-            carry::carry_banks(program, &routes, id, body);
+            carry::carry_banks(program, &routes, &shadows, id, body);
         }
         let function = &program.functions[id.0];
         if function.in_hram {

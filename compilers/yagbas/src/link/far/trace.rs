@@ -1,24 +1,20 @@
 //! Where the address of each ROM static can go.
 
+use super::tables::{Layout, entries, target};
 use crate::arithmetic::BinaryOp;
 use crate::calls::{Bodies, CallGraph, visit_references};
 use crate::hash::{Map, Set};
-use crate::hir::{Expr, ExprKind, FunctionId, Program, StaticId, Storage, Symbol};
+use crate::hir::{FunctionId, Program, StaticId, Storage, Symbol};
 use crate::ir::{Exit, Function, Op, Region, Value};
-use crate::types::Type;
 
 /// Bank 0 is read fastest, so the smallest statics stay there until they come to this many bytes.
 const NEAR_BYTES: usize = 2048;
-/// Each read of a table of pointers tests its entries in turn to find the bank.
-const TABLE_ENTRIES: usize = 64;
-/// Which argument of the runtime's `copy` is read from.
-pub(super) const COPY_SOURCE: usize = 1;
 
 /// Something that may hold an address.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     Static(StaticId),
-    /// The pointers in a ROM table.
+    /// The pointers in a table.
     Entries(StaticId),
     Value(FunctionId, Value),
     Variable(FunctionId, usize),
@@ -34,12 +30,13 @@ pub(super) struct Routes {
 
 #[derive(Default)]
 struct Tracer {
+    tables: Map<StaticId, Layout>,
     forward: Map<Node, Vec<Node>>,
     backward: Map<Node, Vec<Node>>,
     /// Addresses that go where no bank can follow.
     lost: Vec<Node>,
-    /// Addresses that are read from, other than for a whole entry of a known table.
-    read: Vec<Node>,
+    /// Addresses that are read or written through, other than for a whole entry of a named table.
+    followed: Vec<Node>,
     sums: Vec<[Node; 2]>,
 }
 
@@ -53,61 +50,16 @@ fn reach(edges: &Map<Node, Vec<Node>>, from: impl IntoIterator<Item = Node>) -> 
     seen
 }
 
-/// The static that a constant pointer points into.
-pub(super) fn target(entry: &Expr) -> Option<StaticId> {
-    match &entry.kind {
-        _ if entry.width() != 2 => None,
-        ExprKind::Address(Symbol::Static(id)) => Some(*id),
-        ExprKind::Convert(base) => target(base),
-        ExprKind::Element(base, offset, _) | ExprKind::Binary(BinaryOp::Add, base, offset) => {
-            offset.int().and_then(|_| target(base))
-        }
-        _ => None,
-    }
-}
-
-/// Whether `load` is seen to read a field of `table`'s elements that holds no pointer.
-fn misses_pointers(program: &Program, table: StaticId, body: &Function, load: Value) -> bool {
-    let (table, load) = (&program.statics[table.0], &body[load]);
-    let entries = table.value.as_ref().map_or(&[][..], |data| &data.late);
-    let stride = match &table.ty {
-        Type::Array(element, _) => program.records.size(element),
-        _ => table.size,
-    };
-    let stride = stride.max(1) as i64;
-    let offset = load.op.access().map_or(0, |access| access.offset as i16);
-    let Some(start) = fixed_part(body, load.args[0], stride, 8) else {
-        return false;
-    };
-    let start = start + i64::from(offset);
-    entries.len() <= TABLE_ENTRIES
-        && entries.iter().all(|&(at, _)| {
-            let mut bytes = [at, at + 1].into_iter();
-            bytes.all(|byte| (byte as i64 - start).rem_euclid(stride) >= load.width.into())
-        })
-}
-
-/// How far `address` is past its static's start, but for some multiple of `stride`.
-fn fixed_part(body: &Function, address: Value, stride: i64, depth: usize) -> Option<i64> {
-    let inst = &body[address];
-    let part = |index: usize| fixed_part(body, inst.args[index], stride, depth.checked_sub(1)?);
-    let factor = match inst.op {
-        Op::Address(_) => return Some(0),
-        Op::Const(bits) => return Some((bits as i16).into()),
-        Op::ADD => return Some(part(0)? + part(1)?),
-        Op::Binary(BinaryOp::Multiply) => body.as_constant(inst.args[1])?,
-        Op::Binary(BinaryOp::ShiftLeft) => 1u32.checked_shl(body.as_constant(inst.args[1])?)?,
-        _ => return None,
-    };
-    (i64::from(factor) % stride == 0).then_some(0)
-}
-
 pub(super) fn trace(program: &Program, graph: &CallGraph, bodies: &Bodies) -> Routes {
     let used = || {
         let ids = (0..program.statics.len()).filter(|&id| graph.used_statics[id]);
         ids.map(|id| (StaticId(id), &program.statics[id]))
     };
-    let mut tracer = Tracer::default();
+    let layouts = used().filter_map(|(id, it)| Some((id, Layout::of(it, &program.records)?)));
+    let mut tracer = Tracer {
+        tables: layouts.collect(),
+        ..Tracer::default()
+    };
     for id in graph.functions() {
         match &bodies[id.0] {
             Some(body) => tracer.typed(program, bodies, id, body),
@@ -118,12 +70,9 @@ pub(super) fn trace(program: &Program, graph: &CallGraph, bodies: &Bodies) -> Ro
         }
     }
     for (id, it) in used() {
-        let entries = it.value.as_ref().map_or(&[][..], |data| &data.late);
-        let is_table = it.storage == Storage::Rom && entries.len() <= TABLE_ENTRIES;
-        for (_, entry) in entries {
-            if let Some(target) = target(entry).filter(|_| is_table) {
-                tracer.edge(Node::Static(target), Node::Entries(id));
-                tracer.read.push(Node::Static(target));
+        for (_, entry) in entries(it) {
+            if let Some(target) = target(entry).filter(|_| tracer.tables.contains_key(&id)) {
+                tracer.enter(Node::Static(target), id);
             } else {
                 entry.late_size(&mut |symbol| tracer.lose(bodies, symbol));
             }
@@ -134,7 +83,7 @@ pub(super) fn trace(program: &Program, graph: &CallGraph, bodies: &Bodies) -> Ro
     let sums = tracer.sums.iter();
     let ambiguous = sums.filter(|terms| terms.iter().all(|term| addresses.contains(term)));
     tracer.lost.extend(ambiguous.flatten());
-    let seen = tracer.lost.iter().chain(&tracer.read).copied();
+    let seen = tracer.lost.iter().chain(&tracer.followed).copied();
     let seen = reach(&tracer.backward, seen);
     let open_tables = used().filter(|it| seen.contains(&Node::Static(it.0)));
     tracer
@@ -161,6 +110,32 @@ impl Tracer {
     fn edge(&mut self, from: Node, to: Node) {
         self.forward.entry(from).or_default().push(to);
         self.backward.entry(to).or_default().push(from);
+    }
+
+    /// Puts an address in a table. If it is that of another table, that one's entries are lost.
+    fn enter(&mut self, address: Node, table: StaticId) {
+        self.edge(address, Node::Entries(table));
+        self.followed.push(address);
+    }
+
+    /// The table of which an access may reach one whole pointer.
+    fn access(
+        &mut self,
+        id: FunctionId,
+        body: &Function,
+        access: Value,
+        region: Region,
+    ) -> Option<StaticId> {
+        if let Region::Static(table) = region {
+            if self.tables.get(&table)?.misses_pointers(body, access) {
+                return None;
+            }
+            if body[access].width == 2 {
+                return Some(table);
+            }
+        }
+        self.followed.push(Node::Value(id, body[access].args[0]));
+        None
     }
 
     /// Something that knows nothing of banks uses `symbol`.
@@ -194,16 +169,17 @@ impl Tracer {
                     self.lost.push(args[1]);
                 }
                 Op::Compare(_) => {}
-                Op::Load(access) => match access.region {
-                    Region::Static(table) if misses_pointers(program, table, body, value) => {}
-                    Region::Static(table) if inst.width == 2 => {
+                Op::Load(access) => {
+                    if let Some(table) = self.access(id, body, value, access.region) {
                         self.edge(Node::Entries(table), this);
                     }
-                    _ => self.read.push(args[0]),
+                }
+                Op::Store(access) => match self.access(id, body, value, access.region) {
+                    Some(table) => self.enter(args[1], table),
+                    None => self.lost.push(args[1]),
                 },
-                Op::Store(_) => self.lost.push(args[1]),
                 Op::Call(callee) if callee == program.helper("copy") => {
-                    self.read.push(args[COPY_SOURCE]);
+                    self.followed.extend(&args[..2])
                 }
                 Op::Call(callee) if bodies[callee.0].is_some() => {
                     for (index, &arg) in args.iter().enumerate() {
