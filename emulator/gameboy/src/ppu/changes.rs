@@ -12,8 +12,23 @@ pub(super) enum Register {
     Lcdc,
     Scy,
     Scx,
+    Wx,
     Bgp,
+    Obp0,
+    Obp1,
 }
+
+impl Register {
+    pub(super) const PALETTES: [Self; 3] = [Self::Bgp, Self::Obp0, Self::Obp1];
+
+    /// For one of [`Self::PALETTES`], its place among them.
+    fn palette(self) -> u16 {
+        self as u16 - Self::Bgp as u16
+    }
+}
+
+/// The bits of LCDC that act only where the layers are mixed.
+pub(super) const MIXING: Lcdc = Lcdc::BACKGROUND.union(Lcdc::OBJECTS);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Change {
@@ -30,7 +45,9 @@ const MOST_CHANGES: usize = 128;
 #[derive(Clone)]
 pub(super) struct Changes {
     /// What each [`Register`] held before the first of them.
-    originals: [u8; 4],
+    originals: [u8; 7],
+    /// For each, the bits that any of them has changed.
+    touched: [u8; 7],
     list: [Change; MOST_CHANGES],
     count: usize,
 }
@@ -39,6 +56,7 @@ impl Changes {
     pub(super) fn new() -> Self {
         Self {
             originals: [0; _],
+            touched: [0; _],
             list: [Change {
                 dot: 0,
                 register: Register::Scy,
@@ -63,6 +81,11 @@ impl Changes {
     }
 
     #[inline]
+    pub(super) fn touched(&self, register: Register) -> u8 {
+        self.touched[register as usize]
+    }
+
+    #[inline]
     pub(super) fn clear(&mut self) {
         self.count = 0;
     }
@@ -80,23 +103,42 @@ impl Ppu {
         if self.stage == Stage::Done {
             self.store(register, value);
         } else if self.can_note(change) {
-            if self.changes.is_empty() {
-                let scene = &self.scene;
-                self.changes.originals = [
-                    scene.control.bits(),
-                    scene.scy,
-                    scene.scx,
-                    self.palettes.shades(0),
-                ];
-            }
-            self.changes.list[self.changes.count % MOST_CHANGES] = change;
-            self.changes.count += 1;
-            match register {
-                Register::Bgp => self.palettes.set_bgp_register_only(value),
-                _ => self.store(register, value),
-            }
+            self.note(change);
         } else {
             self.settle_and_apply(change);
+        }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, change: Change) {
+        let (
+            changes,
+            scene,
+            Change {
+                register, value, ..
+            },
+        ) = (&mut self.changes, &self.scene, change);
+        if changes.is_empty() {
+            let [bgp, obp0, obp1] = [0, 1, 2].map(|palette| self.palettes.shades(palette));
+            changes.originals = [
+                scene.control.bits(),
+                scene.scy,
+                scene.scx,
+                scene.wx,
+                bgp,
+                obp0,
+                obp1,
+            ];
+            changes.touched = [0; _];
+        }
+        changes.touched[register as usize] |= value ^ changes.original(register);
+        changes.list[changes.count % MOST_CHANGES] = change;
+        changes.count += 1;
+        match register {
+            Register::Bgp | Register::Obp0 | Register::Obp1 => {
+                self.palettes.set_register_only(register.palette(), value)
+            }
+            _ => self.store(register, value),
         }
     }
 
@@ -117,22 +159,27 @@ impl Ppu {
             && change.dot < self.hblank
             && self.changes.count < MOST_CHANGES
             && match change.register {
-                Register::Scy => true,
+                Register::Scy | Register::Bgp | Register::Obp0 | Register::Obp1 => true,
                 Register::Scx => {
                     (change.value ^ scene.scx) & 7 == 0
                         || change.dot >= self.schedule.first_pixel_dot()
                 }
-                Register::Bgp => scene.control.contains(Lcdc::BACKGROUND),
-                Register::Lcdc => {
-                    let addressing = if scene.model.is_color() {
-                        Lcdc::empty()
-                    } else {
-                        Lcdc::UNSIGNED_TILES
-                    };
-                    (Lcdc::BACKGROUND_MAP | Lcdc::WINDOW_MAP | addressing)
-                        .contains(scene.control ^ Lcdc::from_bits_retain(change.value))
-                }
+                Register::Lcdc => self
+                    .harmless_control_bits()
+                    .contains(scene.control ^ Lcdc::from_bits_retain(change.value)),
+                Register::Wx => self.plan_for_wx(change.dot, change.value),
             }
+    }
+
+    /// The bits of LCDC that cannot change the timing of this planned line, nor spoil a fetch.
+    #[inline(always)]
+    fn harmless_control_bits(&self) -> Lcdc {
+        let (scene, color) = (&self.scene, self.scene.model.is_color());
+        let mut bits = Lcdc::BACKGROUND | Lcdc::BACKGROUND_MAP | Lcdc::WINDOW_MAP;
+        bits.set(Lcdc::UNSIGNED_TILES, !color);
+        bits.set(Lcdc::OBJECTS, color || self.objects.found().is_empty());
+        bits.set(Lcdc::WINDOW, !scene.window_armed && scene.wy != scene.line);
+        bits
     }
 
     #[inline(always)]
@@ -145,18 +192,24 @@ impl Ppu {
             }
             Register::Scy => self.scene.scy = value,
             Register::Scx => self.scene.scx = value,
-            Register::Bgp => self.palettes.set_shades(0, value),
+            Register::Wx => self.scene.wx = value,
+            Register::Bgp | Register::Obp0 | Register::Obp1 => {
+                self.palettes.set_shades(register.palette(), value)
+            }
         }
     }
 
     /// Puts back the registers as they were before the noted changes.
     pub(super) fn undo_noted_changes(&mut self) {
-        let [control, scy, scx, bgp] = self.changes.originals;
-        (self.scene.control, self.scene.scy, self.scene.scx) =
-            (Lcdc::from_bits_retain(control), scy, scx);
-        // In CGB mode BGP does nothing, and is written without a note.
-        if !self.scene.cgb_mode {
-            self.palettes.set_bgp_register_only(bgp);
+        let [control, scy, scx, wx, shades @ ..] = self.changes.originals;
+        let scene = &mut self.scene;
+        (scene.control, scene.scy, scene.scx, scene.wx) =
+            (Lcdc::from_bits_retain(control), scy, scx, wx);
+        // In CGB mode the palette registers do nothing, and are written without a note.
+        if !scene.cgb_mode {
+            for (palette, shades) in (0..).zip(shades) {
+                self.palettes.set_register_only(palette, shades);
+            }
         }
     }
 
@@ -181,9 +234,11 @@ impl Ppu {
         match register {
             _ if self.stage != Stage::Drawing => self.store(register, value),
             Register::Lcdc => self.apply_lcdc(dot, Lcdc::from_bits_retain(value)),
-            Register::Scy => self.scene.scy = value,
+            Register::Scy | Register::Wx => self.store(register, value),
             Register::Scx => self.apply_scx(dot, value),
-            Register::Bgp => self.apply_shades(dot, 0, value),
+            Register::Bgp | Register::Obp0 | Register::Obp1 => {
+                self.apply_shades(dot, register.palette(), value)
+            }
         }
     }
 
@@ -199,14 +254,12 @@ impl Ppu {
 
     /// BGP, OBP0 or OBP1. On a DMG, the next pixel is drawn with the old and new values ORed,
     /// unless it is the line's first (mealybug `m3_bgp_change`).
-    pub(super) fn apply_shades(&mut self, dot: Dot, palette: u16, value: u8) {
-        if self.stage == Stage::Drawing {
-            self.paint(self.pipeline.x);
-            let blend = self.palettes.shades(palette) | value;
-            if blend != value && self.pipeline.x != LEFT_EDGE && !self.scene.model.is_color() {
-                self.palettes.set_shades(palette, blend);
-                self.draw_and_paint_through(dot + 1);
-            }
+    fn apply_shades(&mut self, dot: Dot, palette: u16, value: u8) {
+        self.paint(self.pipeline.x);
+        let blend = self.palettes.shades(palette) | value;
+        if blend != value && self.pipeline.x != LEFT_EDGE && !self.scene.model.is_color() {
+            self.palettes.set_shades(palette, blend);
+            self.draw_and_paint_through(dot + 1);
         }
         self.palettes.set_shades(palette, value);
     }
@@ -216,7 +269,7 @@ impl Ppu {
     /// (`m3_lcdc_bg_en_change`).
     fn apply_lcdc(&mut self, dot: Dot, control: Lcdc) {
         let old = self.scene.control;
-        let mixing_changes = (old ^ control).intersects(Lcdc::BACKGROUND | Lcdc::OBJECTS);
+        let mixing_changes = (old ^ control).intersects(MIXING);
         if mixing_changes {
             self.paint(self.pipeline.x);
         }

@@ -37,19 +37,8 @@ impl Ppu {
 
     /// For a line that is not done.
     pub(super) fn draw_through(&mut self, dot: Dot) {
-        if self.stage != Stage::Drawing {
-            if dot < self.first_shift_dot() {
-                return self
-                    .objects
-                    .scan_through(dot + self.timing.scan_lag, &self.scene);
-            }
-            if dot >= EARLIEST_HBLANK && self.plan() && self.hblank <= dot {
-                return self.draw_plain_line();
-            }
-            self.start_pipeline();
-            if self.stage == Stage::Done {
-                return;
-            }
+        if self.stage != Stage::Drawing && !self.start_drawing(dot) {
+            return;
         }
         let over = self.pipeline.run_through(
             dot,
@@ -65,6 +54,20 @@ impl Ppu {
             self.hblank = self.pipeline.dot;
             self.end_pipeline();
         }
+    }
+
+    /// Does all that can be done up to `dot` without the pipeline. Returns whether that is to run.
+    #[inline(never)]
+    fn start_drawing(&mut self, dot: Dot) -> bool {
+        if dot < self.first_shift_dot() {
+            self.objects
+                .scan_through(dot + self.timing.scan_lag, &self.scene);
+        } else if dot >= EARLIEST_HBLANK && self.plan() && self.hblank <= dot {
+            self.draw_plain_line();
+        } else {
+            self.start_pipeline();
+        }
+        self.stage == Stage::Drawing
     }
 
     fn start_pipeline(&mut self) {

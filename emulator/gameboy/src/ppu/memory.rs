@@ -2,10 +2,13 @@
 
 use super::scene::VRAM_BANK_SIZE;
 use super::timing::Lock;
-use super::{Ppu, Stage};
+use super::{FIRST_SHIFT_DOT, Ppu, Stage, TICKS_PER_LINE};
+use crate::clock::{NEVER, TICKS_PER_DOT};
 use crate::model::Model;
 
 pub(crate) const OAM_SIZE: u8 = 160;
+/// HDMA takes two dots a byte, at either speed.
+pub(crate) const DMA_BYTE_TICKS: u64 = 2 * TICKS_PER_DOT;
 
 impl Ppu {
     #[inline(always)]
@@ -69,12 +72,6 @@ impl Ppu {
         self.scene.vram[self.vram_index(address)] = value;
     }
 
-    /// As [`Self::poke_vram`], for sixteen bytes at an address that is a multiple of that.
-    pub(crate) fn poke_vram_block(&mut self, address: u16, bytes: [u8; 16]) {
-        let index = self.vram_index(address & !15);
-        self.vram_mut()[index..][..16].copy_from_slice(&bytes);
-    }
-
     pub(crate) fn read_vram(&mut self, now: u64, address: u16) -> u8 {
         self.advance(now);
         if self.is_locked(self.timing.vram_read_lock) {
@@ -95,15 +92,14 @@ impl Ppu {
     /// HDMA ignores the lock, and loses a byte only if the PPU reads VRAM in one of the two dots
     /// that the write takes (docboy `gdma_ppu_on_pixel_transfer_conflict_*`).
     pub(crate) fn write_vram_by_dma(&mut self, now: u64, address: u16, value: u8) {
-        let mut collides = false;
-        for dots in [-2, -1] {
+        let collides = [-2, -1].into_iter().any(|dots| {
             self.advance_with_delay(now, self.timing.hdma_delay + dots);
             self.settle();
-            collides |= match self.stage {
+            match self.stage {
                 Stage::Drawing => self.pipeline.reads_vram_next(),
                 _ => self.in_visible_line() && self.dot + 1 == self.first_shift_dot(),
-            };
-        }
+            }
+        });
         if !collides {
             self.poke_vram(address, value);
         }
@@ -165,11 +161,51 @@ impl Ppu {
         self.write_and_corrupt_oam(offset, value);
     }
 
-    /// Whether the PPU will leave VRAM and OAM alone from the beam until after `until`.
-    pub(crate) fn rests_until(&mut self, until: u64) -> bool {
+    /// Sixteen bytes by HDMA, the first of which is written at the tick `first`.
+    pub(crate) fn write_vram_block_by_dma(&mut self, first: u64, address: u16, bytes: [u8; 16]) {
+        let time = |index: u16| first + u64::from(index) * DMA_BYTE_TICKS;
+        if self.leaves_vram_alone_until(time(16)) {
+            let index = self.vram_index(address & !15);
+            return self.scene.vram[index..][..16].copy_from_slice(&bytes);
+        }
+        for (index, byte) in (0..).zip(bytes) {
+            self.write_vram_by_dma(time(index), address + index, byte);
+        }
+    }
+
+    fn leaves_vram_alone_until(&mut self, until: u64) -> bool {
         self.settle();
-        let next_line = self.next_visible_line();
-        !self.is_on() || (self.stage == Stage::Done && until < self.next_time_of(next_line, 0))
+        let line = match self.stage {
+            _ if !self.is_on() => return true,
+            Stage::Done => self.next_visible_line(),
+            Stage::Scanning if self.dot < FIRST_SHIFT_DOT - 1 => self.scene.line,
+            _ => return false,
+        };
+        until < self.next_time_of(line, FIRST_SHIFT_DOT - 1)
+    }
+
+    /// While OAM DMA runs, a tick before which no object is fetched. The search sees only the held
+    /// word then, so on most lines it finds none.
+    pub(crate) fn leaves_oam_alone_until(&mut self) -> u64 {
+        self.settle();
+        if !self.is_on() {
+            return NEVER;
+        }
+        if self.stage != Stage::Done {
+            let fetched = if self.stage == Stage::Drawing {
+                self.pipeline.objects_passed()
+            } else {
+                0
+            };
+            let searching = self.stage != Stage::Drawing
+                && self.objects.holds_one_on(self.scene.line, &self.scene);
+            if searching || fetched < self.objects.found().len() {
+                return 0;
+            }
+        }
+        let line = self.next_visible_line();
+        let lines_without = u64::from(!self.objects.holds_one_on(line, &self.scene));
+        self.next_time_of(line, 0) + lines_without * TICKS_PER_LINE
     }
 
     /// Moves the beam to where a step of OAM DMA at `now` is felt.

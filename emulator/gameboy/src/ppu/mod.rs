@@ -8,7 +8,8 @@
 //!   something that drawing reads, so most lines are drawn in one go when they are over.
 //!
 //! What the drawing must look like is defined, dot by dot, by [`pipeline`]. [`plain_line`] is the
-//! shortcut for a line that nothing disturbed, and [`raster_line`] for one whose timing nothing did.
+//! shortcut for a line that nothing disturbed, and [`raster_line`] for one whose changes leave its
+//! timing to a formula.
 
 mod beam;
 mod changes;
@@ -33,7 +34,7 @@ mod status;
 mod timing;
 mod transfer;
 
-pub(crate) use memory::OAM_SIZE;
+pub(crate) use memory::{DMA_BYTE_TICKS, OAM_SIZE};
 pub use palettes::Colors;
 pub(crate) use screen::{HEIGHT, WIDTH};
 

@@ -82,7 +82,7 @@ impl LineObjects {
         let mut hits = range
             & match scene.dma_address {
                 None => scene.kernels.objects_on_line(&scene.oam, top, height),
-                Some(_) if top.wrapping_sub(self.held[0]) < height => u64::MAX,
+                Some(_) if self.holds_one_on(scene.line, scene) => u64::MAX,
                 Some(_) => 0,
             };
         while hits != 0 && usize::from(self.count) < MOST_PER_LINE {
@@ -95,6 +95,11 @@ impl LineObjects {
             };
             self.insert(Object { x, y, index });
         }
+    }
+
+    /// Whether the held word is the position of an object that covers a line.
+    pub(super) fn holds_one_on(&self, line: u8, scene: &Scene) -> bool {
+        line.wrapping_add(16).wrapping_sub(self.held[0]) < scene.object_height()
     }
 
     #[inline]

@@ -46,7 +46,8 @@ impl Colors {
 /// that a vector shuffle can look up.
 pub(super) type ColorTable = [[u8; 64]; 3];
 
-/// Outside CGB mode, the four palettes from this pixel byte on are each all of one background shade.
+/// Outside CGB mode, each palette from this pixel byte on is all of one shade: the background's
+/// four shades, then those of each of the objects' two palettes.
 pub(super) const FIXED_SHADES: u8 = 0x10;
 
 const AUTO_INCREMENT: u8 = 0x80;
@@ -153,10 +154,10 @@ impl Palettes {
             });
             self.set_shades(palette as u16, self.shades[palette]);
         }
-        for entry in 0..16 {
+        for entry in 0..48 {
             self.set_entry(
                 usize::from(FIXED_SHADES) + entry,
-                self.choices[0][entry / 4],
+                self.choices[entry / 16][entry / 4 % 4],
             );
         }
     }
@@ -176,10 +177,10 @@ impl Palettes {
         }
     }
 
-    /// Changes BGP, but not yet the colours that it gives.
+    /// Changes BGP, OBP0 or OBP1, but not yet the colours that it gives.
     #[inline]
-    pub(super) fn set_bgp_register_only(&mut self, shades: u8) {
-        self.shades[0] = shades;
+    pub(super) fn set_register_only(&mut self, palette: u16, shades: u8) {
+        self.shades[usize::from(palette)] = shades;
     }
 
     pub(super) fn read_index(&self, objects: bool) -> u8 {

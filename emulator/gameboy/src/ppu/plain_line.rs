@@ -4,21 +4,28 @@ use super::kernels::TileRun;
 use super::objects::OFF_RIGHT;
 use super::pipeline::{LAST_WX, LINE_END};
 use super::scene::Lcdc;
-use super::{LAST_DOT, Ppu, Stage};
+use super::screen::LEFT_EDGE;
+use super::{Dot, LAST_DOT, Ppu, Stage};
 
 impl Ppu {
     /// Whether the registers stay clear of the window's corner cases, which only the pipeline knows.
     #[inline]
     pub(super) fn line_is_plain(&self) -> bool {
         let scene = &self.scene;
-        // WX = 166 ends the line oddly, WX = 0 meets fine scrolling, and on a DMG a match at a
-        // refill adds a pixel even with the window disabled.
-        let cornered = || match scene.wx {
+        self.shortcuts
+            && !self.pipeline.window_carried
+            && !(scene.window_armed && self.is_corner_case(scene.wx, scene.scx))
+    }
+
+    /// WX = 166 ends the line oddly, WX = 0 meets fine scrolling, and on a DMG a match at a refill
+    /// adds a pixel even with the window disabled.
+    #[inline]
+    fn is_corner_case(&self, wx: u8, scx: u8) -> bool {
+        match wx {
             LAST_WX => true,
-            wx if scene.control.contains(Lcdc::WINDOW) => wx == 0,
-            wx => !scene.model.is_color() && wx < LAST_WX && wx.wrapping_add(scene.scx) & 7 == 7,
-        };
-        self.shortcuts && !self.pipeline.window_carried && !(scene.window_armed && cornered())
+            _ if self.scene.control.contains(Lcdc::WINDOW) => wx == 0,
+            _ => !self.scene.model.is_color() && wx < LAST_WX && wx.wrapping_add(scx) & 7 == 7,
+        }
     }
 
     /// The pixel count at which the window starts on a plain line, if it does.
@@ -38,25 +45,50 @@ impl Ppu {
             return false;
         }
         self.objects.scan_through(LAST_DOT, &self.scene);
+        self.work_out_schedule(self.scene.scx & 7, self.window_start());
+        (self.stage, self.hblank_foretold) = (Stage::Planned, true);
+        true
+    }
+
+    #[inline(always)]
+    fn work_out_schedule(&mut self, fine: u8, window: Option<u8>) {
         let objects = if self.scene.fetches_objects() {
             self.objects.found()
         } else {
             &[]
         };
-        self.hblank = self.schedule.work_out(
-            self.first_shift_dot(),
-            self.scene.scx & 7,
-            self.window_start(),
-            objects,
-        );
-        (self.stage, self.hblank_foretold) = (Stage::Planned, true);
+        self.hblank = self
+            .schedule
+            .work_out(self.first_shift_dot(), fine, window, objects);
+    }
+
+    /// Moves the window of a planned line, for a write to WX after `dot`. Returns false if the
+    /// write is one that only the pipeline can follow.
+    pub(super) fn plan_for_wx(&mut self, dot: Dot, wx: u8) -> bool {
+        if !self.scene.window_armed {
+            return true;
+        }
+        let (x, _) = self.schedule.walk().count_after(dot);
+        let will_match = (x..=LAST_WX).contains(&wx);
+        if self.schedule.window.is_some_and(|start| start <= x) {
+            return !will_match;
+        }
+        if will_match && self.is_corner_case(wx, self.schedule.fine) {
+            return false;
+        }
+        let starts = will_match && self.scene.control.contains(Lcdc::WINDOW);
+        let window = starts.then(|| wx + 1);
+        if window != self.schedule.window {
+            self.work_out_schedule(self.schedule.fine, window);
+        }
         true
     }
 
     #[inline]
     pub(super) fn draw_plain_line(&mut self) {
-        let window = self.window_start();
+        let mut window = self.window_start();
         if !self.changes.is_empty() {
+            window = self.schedule.window;
             self.draw_raster_line();
         } else if self.screen.is_painting() {
             self.draw_tiles(window);
@@ -82,33 +114,41 @@ impl Ppu {
 
     #[inline]
     pub(super) fn draw_tiles(&mut self, window: Option<u8>) {
-        let scene = &self.scene;
-        let (fine, end) = (scene.scx & 7, window.unwrap_or(LINE_END));
-        if end > 8 {
-            let y = scene.background_y();
+        self.draw_background(8 - (self.scene.scx & 7), window.unwrap_or(LINE_END));
+        if let Some(start) = window {
+            self.draw_window(start);
+        }
+    }
+
+    /// Draws whole tiles from the pixel count `left`, at least as far as `end`.
+    #[inline(always)]
+    pub(super) fn draw_background(&mut self, left: u8, end: u8) {
+        let (scene, y) = (&self.scene, self.scene.background_y());
+        if end > left.max(LEFT_EDGE) {
             let run = TileRun {
                 map_row: scene.map_row(Lcdc::BACKGROUND_MAP, y),
-                first_column: scene.scx / 8,
-                tiles: (end - 8 + fine).div_ceil(8),
+                first_column: scene.scx.wrapping_add(left).wrapping_sub(8) / 8,
+                tiles: (end - left).div_ceil(8),
                 y,
             };
             scene
                 .kernels
-                .decode_tiles(scene, run, self.row.background_mut(8, fine));
+                .decode_tiles(scene, run, self.row.background_mut(left));
         }
-        if let Some(start) = window {
-            let y = self.pipeline.window_line;
-            let map_row = scene.map_row(Lcdc::WINDOW_MAP, y);
-            let run = TileRun {
-                map_row,
-                first_column: 0,
-                tiles: (LINE_END - start).div_ceil(8),
-                y,
-            };
-            scene
-                .kernels
-                .decode_tiles(scene, run, self.row.background_mut(start, 0));
-        }
+    }
+
+    #[inline(always)]
+    pub(super) fn draw_window(&mut self, start: u8) {
+        let (scene, y) = (&self.scene, self.pipeline.window_line);
+        let run = TileRun {
+            map_row: scene.map_row(Lcdc::WINDOW_MAP, y),
+            first_column: 0,
+            tiles: (LINE_END - start).div_ceil(8),
+            y,
+        };
+        scene
+            .kernels
+            .decode_tiles(scene, run, self.row.background_mut(start));
     }
 
     #[inline]

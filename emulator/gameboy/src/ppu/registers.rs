@@ -56,10 +56,11 @@ impl Ppu {
     /// Returns whether an interrupt, or HBlank, could now come sooner than was last foretold.
     #[inline(always)]
     pub(crate) fn write(&mut self, now: u64, address: u16, value: u8) -> bool {
-        let was_on = self.is_on();
+        let (was_on, hblank) = (self.is_on(), self.hblank);
         self.write_register(now, address, value);
         if matches!(address, 0xFF41 | 0xFF45 | 0xFF4A)
             || (address == 0xFF40 && self.window_waits_for_this_line())
+            || (address == 0xFF4B && self.hblank != hblank)
         {
             self.calm_ticks = 0;
             return true;
@@ -89,13 +90,9 @@ impl Ppu {
             0xFF47..=0xFF49 if self.scene.cgb_mode => {
                 self.palettes.set_shades(address - 0xFF47, value)
             }
-            0xFF47 => {
+            0xFF47..=0xFF49 => {
                 self.advance_with_delay(now, timing.palette_delay);
-                self.change(Register::Bgp, value);
-            }
-            0xFF48 | 0xFF49 => {
-                self.settle_at(now, timing.palette_delay);
-                self.apply_shades(self.dot, address - 0xFF47, value);
+                self.change(Register::PALETTES[usize::from(address - 0xFF47)], value);
             }
             0xFF4A => {
                 self.advance_with_delay(now, timing.wy_delay);
@@ -104,8 +101,7 @@ impl Ppu {
             0xFF4B => {
                 self.advance_with_delay(now, timing.wx_delay);
                 if value != self.scene.wx {
-                    self.settle();
-                    self.scene.wx = value;
+                    self.change(Register::Wx, value);
                 }
             }
             _ => {}
@@ -133,12 +129,6 @@ impl Ppu {
     #[inline(always)]
     pub(super) fn advance_with_delay(&mut self, now: u64, dots: Dot) {
         self.advance(now.wrapping_add_signed(i64::from(dots) * TICKS_PER_DOT as i64));
-    }
-
-    #[inline]
-    fn settle_at(&mut self, now: u64, dots: Dot) {
-        self.advance_with_delay(now, dots);
-        self.settle();
     }
 
     /// On a DMG, every source is enabled for a moment during the write (Road Rash and Zerd no

@@ -5,10 +5,11 @@
 
 use super::objects::Object;
 use super::palettes::FIXED_SHADES;
-use super::scene::{Scene, attribute};
+use super::scene::{Lcdc, Scene, attribute};
 
 pub(super) const COLOR: u8 = 3;
-pub(super) const PALETTE_AND_COLOR: u8 = 0x3F;
+const PALETTE: u8 = 0x3C;
+pub(super) const PALETTE_AND_COLOR: u8 = PALETTE | COLOR;
 pub(super) const BACKGROUND_IN_FRONT: u8 = attribute::BACKGROUND_IN_FRONT;
 
 /// Room before pixel 0, for the tile that fine scrolling pushes partly off the left.
@@ -16,6 +17,7 @@ const MARGIN: usize = 8;
 /// Room for any `x` that fits a byte, and for a vector's overshoot.
 const LENGTH: usize = MARGIN + 256 + 32;
 
+const VISIBLE: std::ops::Range<usize> = 8..168;
 const EVERY_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// A plane's eight bits, one to a byte; then the same, mirrored.
@@ -78,10 +80,10 @@ impl Row {
         }
     }
 
-    /// The background from `hidden` pixels before `x` on.
+    /// The background from `x` on.
     #[inline]
-    pub(super) fn background_mut(&mut self, x: u8, hidden: u8) -> &mut [u8] {
-        &mut self.background[MARGIN + usize::from(x) - usize::from(hidden & 7)..]
+    pub(super) fn background_mut(&mut self, x: u8) -> &mut [u8] {
+        &mut self.background[MARGIN + usize::from(x)..]
     }
 
     /// Stores eight pixels. Those that are not due yet are overwritten later.
@@ -90,18 +92,53 @@ impl Row {
         store(&mut self.background, x, pixels);
     }
 
-    /// Moves each visible background pixel to the palette of the one shade that its own entry of
-    /// `palettes`, a value of BGP, gives it.
-    pub(super) fn fix_shades(&mut self, palettes: &[u8]) {
-        for (pixel, &shades) in self.background[MARGIN..][8..168]
-            .iter_mut()
-            .zip(&palettes[8..168])
-        {
+    /// Gives each visible pixel of BGP, OBP0 or OBP1 the one shade that it has by its own entry of
+    /// `values`, whatever the register holds later.
+    pub(super) fn fix_shades(&mut self, palette: u8, values: &[u8]) {
+        let layer = if palette == 0 {
+            &mut self.background
+        } else {
+            &mut self.objects
+        };
+        let (own, fixed) = (palette << 2, FIXED_SHADES * (palette + 1));
+        for (pixel, &shades) in layer[MARGIN..][VISIBLE].iter_mut().zip(&values[VISIBLE]) {
             let shades = if *pixel & 2 == 0 { shades } else { shades >> 4 };
             let shades = if *pixel & 1 == 0 { shades << 2 } else { shades };
-            *pixel |= FIXED_SHADES | (shades & 0xC);
+            let moved = (*pixel ^ own) | fixed | (shades & 0xC);
+            *pixel = if *pixel & PALETTE == own {
+                moved
+            } else {
+                *pixel
+            };
         }
         self.has_fixed_shades = true;
+    }
+
+    /// Takes from each visible pixel what its own entry of `controls`, a value of LCDC, hides.
+    pub(super) fn hide_layers(&mut self, controls: &[u8], cgb_mode: bool) {
+        let kept_when_off = if cgb_mode { !BACKGROUND_IN_FRONT } else { 0 };
+        let layers = self.background[MARGIN..][VISIBLE]
+            .iter_mut()
+            .zip(&mut self.objects[MARGIN..][VISIBLE]);
+        for ((background, object), &control) in layers.zip(&controls[VISIBLE]) {
+            let is_on = |bit: Lcdc| control & bit.bits() != 0;
+            *background &= if is_on(Lcdc::BACKGROUND) {
+                !0
+            } else {
+                kept_when_off
+            };
+            *object &= if is_on(Lcdc::BACKGROUND) {
+                !0
+            } else {
+                !BACKGROUND_IN_FRONT
+            };
+            *object &= if is_on(Lcdc::OBJECTS) { !0 } else { 0 };
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_objects(&self) -> bool {
+        self.has_objects
     }
 
     /// The background and, if there are any, the objects, from `x` on.

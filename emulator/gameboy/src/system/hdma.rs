@@ -4,12 +4,11 @@
 
 use super::{Sleep, System};
 use crate::archive::Archive;
-use crate::clock::{NEVER, TICKS_PER_DOT};
+use crate::clock::NEVER;
 use crate::cpu::Cpu;
+use crate::ppu::DMA_BYTE_TICKS;
 
 const BLOCK: u16 = 16;
-/// Two dots a byte, at either speed.
-const BYTE_TICKS: u64 = 2 * TICKS_PER_DOT;
 
 #[derive(Clone, Debug)]
 pub(super) struct Hdma {
@@ -176,11 +175,12 @@ impl System {
             ..
         } = self.hdma;
         self.catch_up_ppu(self.now);
-        let end = self.now + u64::from(BLOCK) * BYTE_TICKS;
-        let undisturbed = self.shortcuts && !self.oam_dma.is_busy() && self.ppu.rests_until(end);
-        if let Some(bytes) = self.plain_block(source).filter(|_| undisturbed) {
-            self.ppu.poke_vram_block(destination, bytes);
-            self.now = end;
+        let undisturbed = self.shortcuts && !self.oam_dma.is_busy();
+        let block = self.plain_bytes_from(source).first_chunk().copied();
+        if let Some(bytes) = block.filter(|_| undisturbed) {
+            self.ppu
+                .write_vram_block_by_dma(self.now + DMA_BYTE_TICKS, destination, bytes);
+            self.now += u64::from(BLOCK) * DMA_BYTE_TICKS;
         } else {
             for offset in 0..BLOCK {
                 self.move_byte(
@@ -200,28 +200,13 @@ impl System {
         more
     }
 
-    /// The block at `source`, if it is in ROM or work RAM.
-    fn plain_block(&self, source: u16) -> Option<[u8; BLOCK as usize]> {
-        let bytes = match source {
-            ..0x8000 if !self.is_booting() => {
-                let source = usize::from(source);
-                self.cartridge
-                    .rom()
-                    .get(self.cartridge.rom_offsets()[source >> 14] + source % 0x4000..)?
-            }
-            0xC000..0xE000 => &self.memory.work_ram[self.memory.work_index(source)..],
-            _ => return None,
-        };
-        bytes.first_chunk().copied()
-    }
-
     fn move_byte(&mut self, source: u16, destination: u16, open_bus: u8) {
         let byte = match source {
             0x8000..0xA000 | 0xE000.. => open_bus,
             0xA000..0xC000 => self.cartridge.read_ram(self.now, source),
             _ => self.peek_memory(source),
         };
-        self.now += BYTE_TICKS;
+        self.now += DMA_BYTE_TICKS;
         self.run_oam_dma_under_hdma(self.now, source, byte);
         self.ppu.write_vram_by_dma(self.now, destination, byte);
     }

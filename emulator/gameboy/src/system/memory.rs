@@ -116,6 +116,19 @@ impl System {
         ram.get(usize::from(address - 0xA000)..)
     }
 
+    /// For the DMA units: ROM or work RAM from an address on, or nothing if it is in neither.
+    pub(super) fn plain_bytes_from(&self, address: u16) -> &[u8] {
+        let offset = usize::from(address);
+        match address {
+            ..0x8000 if !self.is_booting() => {
+                let index = self.cartridge.rom_offsets()[offset >> 14] + offset % ROM_BANK_SIZE;
+                self.cartridge.rom().get(index..).unwrap_or_default()
+            }
+            0xC000..0xE000 => &self.memory.work_ram[self.memory.work_index(address)..],
+            _ => &[],
+        }
+    }
+
     /// Rebuilds the page tables. What OAM DMA reads, or shares a bus with, is not plain meanwhile.
     pub(crate) fn remap(&mut self) {
         self.remap_rom();

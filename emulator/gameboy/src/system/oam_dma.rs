@@ -128,25 +128,24 @@ impl System {
         position
     }
 
-    /// The shortcut: all the bytes up to `now` but the last, if they are from work RAM and the PPU
-    /// is not looking.
+    /// The shortcut: the bytes up to `now` but the last, for as long as the PPU is not looking.
     fn copy_to_oam_at_once(&mut self, now: u64) {
-        let (dma, cycle) = (&mut self.oam_dma, self.divider.cycle());
-        let count =
-            (now.saturating_sub(dma.next_step) / cycle).min(u64::from(OAM_SIZE - 1 - dma.position));
-        let end = dma.next_step + count * cycle;
-        if count > 0
-            && dma.countdown == 0
-            && (0xC0..0xE0).contains(&dma.source)
-            && self.ppu.rests_until(end)
-        {
-            let first = dma.position + 1;
-            let from = self
-                .memory
-                .work_index(u16::from_be_bytes([dma.source, first]));
-            let bytes = &self.memory.work_ram[from..][..count as usize];
-            self.ppu.oam_mut()[usize::from(first)..][..bytes.len()].copy_from_slice(bytes);
-            (dma.position, dma.next_step) = (dma.position + count as u8, end);
+        let (dma, cycle) = (&self.oam_dma, self.divider.cycle());
+        let until = now.min(self.ppu.leaves_oam_alone_until());
+        let (first, steps) = (
+            dma.position + 1,
+            until.saturating_sub(dma.next_step) / cycle,
+        );
+        let count = steps.min((OAM_SIZE - first).into()) as usize;
+        if count == 0 || dma.countdown > 0 {
+            return;
+        }
+        let source = self.plain_bytes_from(u16::from_be_bytes([dma.source, 0]));
+        if let Some(&page) = source.first_chunk::<{ OAM_SIZE as usize }>() {
+            let range = usize::from(first)..usize::from(first) + count;
+            self.ppu.oam_mut()[range.clone()].copy_from_slice(&page[range]);
+            self.oam_dma.position += count as u8;
+            self.oam_dma.next_step += count as u64 * cycle;
         }
     }
 

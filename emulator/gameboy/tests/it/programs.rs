@@ -164,9 +164,38 @@ fn random_step(random: &mut Random, kind: u64) -> Vec<u8> {
     }
 }
 
+/// Small changes to what drawing reads, most of which leave a line to the shortcuts.
+fn raster_step(random: &mut Random, kind: u64) -> Vec<u8> {
+    let (byte, small) = (random.byte(), random.byte() % 16);
+    match kind {
+        // `ldh a,[LCDC]; xor BIT; ldh [LCDC],a`
+        0..=6 => vec![0xF0, 0x40, 0xEE, 1 << kind, 0xE0, 0x40],
+        7 | 8 => write(0x4B, byte % 170),
+        9 => write(0x4B, random.pick(&[1, 7, 165, 167, 200])),
+        10 => write(0x42, byte),
+        11 => write(0x43, byte),
+        12..=14 => write(0x47 + kind as u8 - 12, byte),
+        15 if small == 0 => random_step(random, 17),
+        16 if small < 2 => random_step(random, 18),
+        17 if small == 0 => random_step(random, 19),
+        18 => random_step(random, 7),
+        19 if small < 2 => random_step(random, 14),
+        20 => write(0x41, byte),
+        _ => vec![0; usize::from(small)],
+    }
+}
+
+pub(crate) fn random_rom(seed: u64) -> Vec<u8> {
+    looping_rom(seed, random_step)
+}
+
+pub(crate) fn raster_rom(seed: u64) -> Vec<u8> {
+    looping_rom(seed, raster_step)
+}
+
 /// A program that fills video memory and then loops over random steps. Each seed uses only some
 /// kinds of step, so that quiet stretches, which the shortcuts live on, come up as well.
-pub(crate) fn random_rom(seed: u64) -> Vec<u8> {
+fn looping_rom(seed: u64, step: fn(&mut Random, u64) -> Vec<u8>) -> Vec<u8> {
     let mut random = Random::new(seed);
     let mut code = [
         write(0x40, 0),
@@ -209,7 +238,7 @@ pub(crate) fn random_rom(seed: u64) -> Vec<u8> {
         .collect();
     for _ in 0..20 + random.below(400) {
         let kind = kinds[random.below(kinds.len() as u64) as usize];
-        code.extend(random_step(&mut random, kind));
+        code.extend(step(&mut random, kind));
     }
     code.extend([0xC3, top as u8, (top >> 8) as u8]);
 

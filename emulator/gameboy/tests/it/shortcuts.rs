@@ -5,7 +5,7 @@
     reason = "the games and test ROMs are files"
 )]
 
-use crate::programs::{Random, assert_same_state, console, random_rom};
+use crate::programs::{Random, assert_same_state, console, random_rom, raster_rom};
 use std::path::{Path, PathBuf};
 use tritboy_gameboy::{Buttons, CYCLES_PER_FRAME, Cartridge, Events, GameBoy, Model};
 
@@ -44,9 +44,9 @@ fn model_for(seed: u64) -> Model {
     ][seed as usize % 7]
 }
 
-fn compare_random_programs(seeds: std::ops::Range<u64>) {
+fn compare_random_programs(rom: fn(u64) -> Vec<u8>, seeds: std::ops::Range<u64>) {
     for seed in seeds {
-        let (mut pair, mut random) = (pair(&random_rom(seed), model_for(seed)), Random::new(seed));
+        let (mut pair, mut random) = (pair(&rom(seed), model_for(seed)), Random::new(seed));
         let mut until = 150_000;
         for _ in 0..8 {
             until += random.below(100_000);
@@ -59,13 +59,19 @@ fn compare_random_programs(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn random_programs_run_alike_with_and_without_shortcuts() {
-    compare_random_programs(0..300);
+    compare_random_programs(random_rom, 0..300);
+}
+
+#[test]
+fn raster_effects_look_alike_with_and_without_shortcuts() {
+    compare_random_programs(raster_rom, 0..300);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_programs_run_alike_with_and_without_shortcuts() {
-    compare_random_programs(300..20_000);
+    compare_random_programs(raster_rom, 300..10_000);
+    compare_random_programs(random_rom, 300..10_000);
 }
 
 #[test]
