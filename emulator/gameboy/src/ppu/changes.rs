@@ -5,7 +5,7 @@
 
 use super::scene::Lcdc;
 use super::screen::LEFT_EDGE;
-use super::{Dot, Ppu, Stage};
+use super::{Dot, FIRST_SHIFT_DOT, Ppu, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Register {
@@ -100,13 +100,21 @@ impl Ppu {
             register,
             value,
         };
-        if self.stage == Stage::Done {
+        if self.stage == Stage::Done || self.is_too_early_to_matter(change) {
             self.store(register, value);
         } else if self.can_note(change) {
             self.note(change);
         } else {
             self.settle_and_apply(change);
         }
+    }
+
+    /// Before mode 3, only the objects' height is in use.
+    #[inline(always)]
+    fn is_too_early_to_matter(&self, change: Change) -> bool {
+        let control_changes = self.scene.control ^ Lcdc::from_bits_retain(change.value);
+        change.dot < FIRST_SHIFT_DOT
+            && !(change.register == Register::Lcdc && control_changes.contains(Lcdc::TALL_OBJECTS))
     }
 
     #[inline(always)]
@@ -269,7 +277,10 @@ impl Ppu {
     /// (`m3_lcdc_bg_en_change`).
     fn apply_lcdc(&mut self, dot: Dot, control: Lcdc) {
         let old = self.scene.control;
-        let mixing_changes = (old ^ control).intersects(MIXING);
+        // Showing or hiding objects does nothing to pixels that have none.
+        let is_bare = self.shortcuts && self.screen.has_painted(self.row.objects_end());
+        let mixing_changes =
+            (old ^ control).intersects(if is_bare { Lcdc::BACKGROUND } else { MIXING });
         if mixing_changes {
             self.paint(self.pipeline.x);
         }

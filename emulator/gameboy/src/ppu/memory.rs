@@ -168,8 +168,16 @@ impl Ppu {
             let index = self.vram_index(address & !15);
             return self.scene.vram[index..][..16].copy_from_slice(&bytes);
         }
+        let mut lost_until = 0;
         for (index, byte) in (0..).zip(bytes) {
-            self.write_vram_by_dma(time(index), address + index, byte);
+            if time(index) > lost_until {
+                self.write_vram_by_dma(time(index), address + index, byte);
+                if self.stage == Stage::Drawing
+                    && let Some(dot) = self.pipeline.last_dot_of_fetch()
+                {
+                    lost_until = self.time_of(dot + 2 - self.timing.hdma_delay);
+                }
+            }
         }
     }
 

@@ -57,7 +57,8 @@ pub(super) struct Row {
     objects: [u8; LENGTH],
     /// The rank of the object that owns each pixel, or 0. A higher rank takes it over.
     ranks: [u8; LENGTH],
-    has_objects: bool,
+    /// The pixel count after the last object, or 0 if there is none.
+    objects_end: u8,
     pub(super) has_fixed_shades: bool,
 }
 
@@ -67,14 +68,14 @@ impl Row {
             background: [0; _],
             objects: [0; _],
             ranks: [0; _],
-            has_objects: false,
+            objects_end: 0,
             has_fixed_shades: false,
         }
     }
 
     #[inline]
     pub(super) fn clear_objects(&mut self) {
-        if std::mem::take(&mut self.has_objects) {
+        if std::mem::take(&mut self.objects_end) != 0 {
             self.objects[MARGIN..][..176].fill(0);
             self.ranks[MARGIN..][..176].fill(0);
         }
@@ -138,7 +139,11 @@ impl Row {
 
     #[inline]
     pub(super) fn has_objects(&self) -> bool {
-        self.has_objects
+        self.objects_end != 0
+    }
+
+    pub(super) fn objects_end(&self) -> u8 {
+        self.objects_end
     }
 
     /// The background and, if there are any, the objects, from `x` on.
@@ -147,7 +152,7 @@ impl Row {
         let from = MARGIN + usize::from(x);
         (
             &self.background[from..],
-            self.has_objects.then(|| &self.objects[from..]),
+            self.has_objects().then(|| &self.objects[from..]),
         )
     }
 
@@ -185,7 +190,7 @@ impl Row {
             (under & !wins) | ((colors | shared) & wins),
         );
         store(&mut self.ranks, object.x, (owners & !wins) | (rank & wins));
-        self.has_objects = true;
+        self.objects_end = object.x.saturating_add(8);
     }
 
     /// Only the object pixels from `x` on matter: all before it has been painted.
@@ -195,7 +200,7 @@ impl Row {
         *self = Self::new();
         store(&mut self.objects, x, ahead[0]);
         store(&mut self.ranks, x, ahead[1]);
-        self.has_objects = true;
+        self.objects_end = x.saturating_add(8);
     }
 }
 

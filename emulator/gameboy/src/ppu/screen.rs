@@ -143,6 +143,10 @@ impl Screen {
         self.painted = LEFT_EDGE;
     }
 
+    pub(super) fn has_painted(&self, x: u8) -> bool {
+        x <= self.painted
+    }
+
     fn cursor(&self, line: u8) -> usize {
         usize::from(line) * WIDTH + usize::from(self.painted - LEFT_EDGE)
     }

@@ -19,6 +19,12 @@ impl Pipeline {
             && self.fifo_length + self.fetcher.step >= READY
     }
 
+    /// A dot up to which [`Self::reads_vram_next`] is sure to hold in at least every other dot.
+    pub(in crate::ppu) fn last_dot_of_fetch(&self) -> Option<Dot> {
+        let dot = self.dot + Dot::from(4u8.checked_sub(self.fetcher.step)?);
+        (self.object_step == 0 && dot + 1 < self.earliest_end()).then_some(dot)
+    }
+
     /// Runs a steady pipeline towards `dot`. Returns whether it got anywhere.
     #[inline(always)]
     pub(super) fn hurry(
