@@ -171,7 +171,12 @@ fn compare_test_roms(nth: usize, most_frames: u64) {
             .step_by(nth)
         {
             let columns: Vec<_> = row.split('\t').collect();
-            let seconds: f64 = columns[3].parse().unwrap();
+            // DocBoy's rows all allow 24 seconds, which a thousand still pictures would sit out.
+            let seconds: f64 = if suite.ends_with("docboy") {
+                1.0
+            } else {
+                columns[3].parse().unwrap()
+            };
             let frames = most_frames.min(((seconds * 60.0) as u64).next_multiple_of(4));
             compare_rom(
                 &suite.join(columns[1]),
