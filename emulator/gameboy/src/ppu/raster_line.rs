@@ -133,7 +133,8 @@ impl Ppu {
             while left + 8 < end && walk.arrival_dot(left) + FETCH_DOTS <= *dots.start() {
                 left += 8;
             }
-        } else {
+        } else if end > LEFT_EDGE {
+            // A window that covers the whole line may start its fetch before this one would be over.
             let pixels = replay.fetch(self, schedule.first_dot, 0, None);
             self.row.put_background(left, pixels);
         }

@@ -67,6 +67,13 @@ fn raster_effects_look_alike_with_and_without_shortcuts() {
     compare_random_programs(raster_rom, 0..300);
 }
 
+/// These switch the window's map just as a window with WX = 1 fetches its first tile.
+#[test]
+fn a_window_at_the_left_edge_fetches_in_its_own_dots() {
+    compare_random_programs(raster_rom, 825..826);
+    compare_random_programs(raster_rom, 877..878);
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_programs_run_alike_with_and_without_shortcuts() {
