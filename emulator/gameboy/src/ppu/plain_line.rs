@@ -79,7 +79,12 @@ impl Ppu {
         let starts = will_match && self.scene.control.contains(Lcdc::WINDOW);
         let window = starts.then(|| wx + 1);
         if window != self.schedule.window {
+            let old_hblank = self.hblank;
             self.work_out_schedule(self.schedule.fine, window);
+            if self.hblank != old_hblank {
+                // This also has `write` ask for new deadlines.
+                self.calm_ticks = 0;
+            }
         }
         true
     }

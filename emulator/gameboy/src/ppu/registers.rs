@@ -56,11 +56,11 @@ impl Ppu {
     /// Returns whether an interrupt, or HBlank, could now come sooner than was last foretold.
     #[inline(always)]
     pub(crate) fn write(&mut self, now: u64, address: u16, value: u8) -> bool {
-        let (was_on, hblank) = (self.is_on(), self.hblank);
+        let was_on = self.is_on();
         self.write_register(now, address, value);
         if matches!(address, 0xFF41 | 0xFF45 | 0xFF4A)
             || (address == 0xFF40 && self.window_waits_for_this_line())
-            || (address == 0xFF4B && self.hblank != hblank)
+            || (address == 0xFF4B && self.calm_ticks == 0)
         {
             self.calm_ticks = 0;
             return true;

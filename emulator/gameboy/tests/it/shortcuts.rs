@@ -74,6 +74,12 @@ fn a_window_at_the_left_edge_fetches_in_its_own_dots() {
     compare_random_programs(raster_rom, 877..878);
 }
 
+/// One write to WX both plans its line and moves the HBlank, back to where the last line had it.
+#[test]
+fn the_hblank_interrupt_follows_a_window_that_moves() {
+    compare_random_programs(random_rom, 9629..9630);
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_programs_run_alike_with_and_without_shortcuts() {
